@@ -3,17 +3,19 @@
 State a problem (`Diffusion`, `ThinFilm`, `LinearSystem`), call `solve`, and read the `Solution`.
 """
 
+import sys as _sys
+
 from . import diagnostics
-from ._boundary import Dirichlet, Flux
-from ._cutoff import conservative_cutoff, cutoff
+from ._discretize.scheme import Scheme
 from ._errors import MassWarning, SolverError
 from ._grid import Grid
-from ._limits import limits
-from ._mobility import PowerLaw
+from ._input.limits import limits
 from ._problems import Diffusion, LinearSystem, ThinFilm
-from ._scheme import Scheme
+from ._problems.boundary import Dirichlet, Flux
+from ._problems.mobility import PowerLaw
 from ._solution import History, Solution
 from ._solve import solve
+from ._stepping.cutoff import conservative_cutoff, cutoff
 from ._sweep import sweep
 
 __all__ = [
@@ -36,3 +38,7 @@ __all__ = [
     "solve",
     "sweep",
 ]
+
+# Pickles of problems and schemes from release 86201a3 look for their classes under these names.
+for _module in ("_boundary", "_mobility", "_scheme"):
+    _sys.modules[f"{__name__}.{_module}"] = _sys.modules[__name__]

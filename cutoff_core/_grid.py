@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as check
-from ._checks import Array
-from ._limits import enforce
+from ._input import checks as check
+from ._input.checks import Array
+from ._input.limits import enforce
 
 
 class Grid:

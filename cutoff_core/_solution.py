@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks as check
-from ._checks import Array
+from ._input import checks as check
+from ._input.checks import Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -9,16 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from threadpoolctl import ThreadpoolController
 
-from . import _checks as check
 from ._discretize import discretize, node_count
+from ._discretize.methods import tableau
+from ._discretize.scheme import Scheme
 from ._errors import MassWarning
-from ._limits import enforce
-from ._march import march
-from ._methods import tableau
+from ._input import checks as check
+from ._input.limits import enforce
 from ._problems import LinearSystem, Problem
-from ._schedule import Schedule
-from ._scheme import Scheme
 from ._solution import Solution
+from ._stepping.march import march
+from ._stepping.schedule import Schedule
 
 _PAPER = Scheme()
 _thread_pools = functools.cache(ThreadpoolController)

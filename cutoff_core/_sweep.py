@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any
 
-from . import _checks as check
 from ._errors import SolverError
+from ._input import checks as check
 
 Row = dict[str, Any]
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as check
-from ._checks import Array
 from ._discretize.operators import Faces, mean, product
 from ._grid import Grid
+from ._input import checks as check
+from ._input.checks import Array
 from ._solution import Solution
 
 __all__ = [

@@ -4,7 +4,7 @@
 def _shake():
     import numpy as np
 
-    from cutoff_core import _fields
+    from cutoff_core._input import fields
     from cutoff_core.paper import entropy
 
     rng = np.random.default_rng(0)
@@ -16,7 +16,7 @@ def _shake():
 
         return wrapper
 
-    _fields.initial_values = shaken(_fields.initial_values)
+    fields.initial_values = shaken(fields.initial_values)
     entropy.film_profile = shaken(entropy.film_profile)
 
 

@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as check
-from .. import _fields as fields
 from .._errors import Breakdown
 from .._grid import Grid
-from .._limits import enforce
-from .._methods import Tableau
-from .._mobility import evaluate
+from .._input import checks as check
+from .._input import fields
+from .._input.limits import enforce
 from .._problems import Diffusion, LinearSystem, Problem, ThinFilm
-from .._scheme import Scheme
-from .._system import Step, System
+from .._problems.mobility import evaluate
 from . import differences, matrices
 from .film_banded import BandedFilm
 from .film_stencil import StencilFilm
+from .methods import Tableau
+from .scheme import Scheme
 from .stages import StageSolver
+from .system import Step, System
 
 
 def node_count(problem: Problem, space: Any) -> int:

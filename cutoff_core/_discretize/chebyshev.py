@@ -8,8 +8,8 @@ from numpy.polynomial.polynomial import polyval
 from scipy.fft import dct
 from scipy.linalg.blas import daxpy
 
-from .._checks import Array
-from .._methods import Tableau
+from .._input.checks import Array
+from .methods import Tableau
 from .operators import Sparse
 
 #: Round-off in the coefficients rules out a smaller error than this.

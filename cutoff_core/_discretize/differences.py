@@ -13,12 +13,12 @@ import math
 import numpy as np
 import scipy.sparse as sp
 
-from .. import _fields as fields
-from .._boundary import CLOSED, SIDES, Condition, Dirichlet, by_side
-from .._checks import Array
 from .._grid import Grid, axis_weights
-from .._mobility import evaluate
+from .._input import fields
+from .._input.checks import Array
 from .._problems import Diffusion
+from .._problems.boundary import CLOSED, SIDES, Condition, Dirichlet, by_side
+from .._problems.mobility import evaluate
 from . import operators as op
 from .stages import Equations, InTime, Nodes
 

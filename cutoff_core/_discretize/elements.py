@@ -9,11 +9,11 @@ from skfem import Basis, BilinearForm, ElementTriP1, FacetBasis
 from skfem.helpers import dot, grad, mul
 from skfem.models.poisson import mass as mass_form
 
-from .. import _fields as fields
-from .._boundary import SIDES, Dirichlet, by_side
-from .._checks import Array
-from .._mobility import evaluate
+from .._input import fields
+from .._input.checks import Array
 from .._problems import Diffusion
+from .._problems.boundary import SIDES, Dirichlet, by_side
+from .._problems.mobility import evaluate
 from .operators import Sparse, diagonal
 from .stages import Equations, InTime, Nodes
 

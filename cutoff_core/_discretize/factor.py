@@ -8,8 +8,8 @@ import scipy.sparse as sp
 from scipy.linalg import lapack
 from scipy.sparse.linalg import splu
 
-from .._checks import Array
 from .._errors import Breakdown
+from .._input.checks import Array
 
 SINGULAR = "the matrix of the implicit step is singular. Try a smaller dt"
 #: Up to this half-width, a banded Cholesky beats a sparse LU in both factoring and solving.

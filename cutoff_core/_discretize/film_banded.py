@@ -4,12 +4,12 @@ import numpy as np
 from scipy.linalg.blas import daxpy, dtbsv
 from scipy.linalg.lapack import dpbtrf
 
-from .._checks import Array
 from .._errors import Breakdown
 from .._grid import Grid
-from .._methods import Tableau
-from .._mobility import Mobility, evaluate
+from .._input.checks import Array
+from .._problems.mobility import Mobility, evaluate
 from .factor import SINGULAR
+from .methods import Tableau
 from .operators import Faces
 
 

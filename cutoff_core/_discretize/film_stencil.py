@@ -5,12 +5,12 @@ import math
 import numpy as np
 import scipy.sparse as sp
 
-from .._checks import Array
 from .._grid import Grid
-from .._methods import Tableau
-from .._mobility import Mobility, evaluate
+from .._input.checks import Array
+from .._problems.mobility import Mobility, evaluate
 from . import chebyshev
 from .factor import factor
+from .methods import Tableau
 from .operators import Faces, Sparse
 
 #: The error allowed to the polynomial in one step, relative to the largest value of the state.

@@ -3,8 +3,8 @@
 import numpy as np
 import scipy.sparse as sp
 
-from .. import _checks as check
-from .. import _fields as fields
+from .._input import checks as check
+from .._input import fields
 from .._problems import LinearSystem
 from .stages import Equations
 

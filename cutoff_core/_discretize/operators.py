@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from .._checks import Array
 from .._grid import Grid, axis_weights
+from .._input.checks import Array
 
 Sparse = Any  # SciPy ships no types.
 

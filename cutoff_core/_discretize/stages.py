@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
-from .._methods import Tableau
+from .._input.checks import Array
 from .factor import factor
+from .methods import Tableau
 
 InTime = Callable[[float], Array]
 Nodes = NDArray[np.intp]

@@ -8,8 +8,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from .. import _checks as check
 from .._errors import MassWarning, SolverError
+from .._input import checks as check
 from ._scene import Frame, Scene
 from ._slider import Slider
 from ._static import page

@@ -11,7 +11,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from .._checks import show
+from .._input.checks import show
 from ._slider import caption
 
 SIZE, DPI = (7.2, 3.1), 110

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from .. import _checks as check
+from .._input import checks as check
 
 
 class Slider:

@@ -12,7 +12,7 @@ from tabulate import tabulate
 
 import cutoff_core as cc
 
-from .._checks import Array
+from .._input.checks import Array
 
 #: Vermilion marks negative values, and nothing else.
 NEGATIVE = "#D55E00"

@@ -6,13 +6,13 @@ from scipy.linalg import solve_banded
 
 import cutoff_core as cc
 
-from .. import _checks as check
-from .._checks import Array
 from .._discretize.operators import Faces
+from .._discretize.system import System
 from .._errors import Breakdown
-from .._march import march
-from .._schedule import Schedule
-from .._system import System
+from .._input import checks as check
+from .._input.checks import Array
+from .._stepping.march import march
+from .._stepping.schedule import Schedule
 from .problems import film_profile
 
 _HALVINGS, _ITERATIONS = 12, 20

@@ -7,7 +7,7 @@ from scipy.linalg import toeplitz
 
 import cutoff_core as cc
 
-from .._checks import Array
+from .._input.checks import Array
 
 T_END = 0.5
 

@@ -5,7 +5,7 @@ import pytest
 
 import cutoff_core as cc
 from cutoff_core._discretize import chebyshev
-from cutoff_core._methods import tableau
+from cutoff_core._discretize.methods import tableau
 from cutoff_core.paper import problems
 
 pytestmark = pytest.mark.filterwarnings("ignore::cutoff_core.MassWarning")

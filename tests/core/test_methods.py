@@ -5,7 +5,7 @@ import pytest
 from numpy.polynomial.polynomial import polyval
 
 import cutoff_core as cc
-from cutoff_core._methods import SDIRK3, tableau
+from cutoff_core._discretize.methods import SDIRK3, tableau
 
 METHODS = [("sdirk3", 3), ("crank-nicolson", 2), ("backward-euler", 1), (0.7, 1), (0, 1)]
 

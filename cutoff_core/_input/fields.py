@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks as check
-from ._checks import Array
-from ._errors import Breakdown
+from .._errors import Breakdown
+from . import checks as check
+from .checks import Array
 
 Points = Sequence[Array]
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from . import _checks as check
+from .._input import checks as check
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ._checks import Array, lowest
-from ._schedule import Schedule
-from ._solution import History, Solution
-from ._system import System
+from .._discretize.system import System
+from .._input.checks import Array, lowest
+from .._solution import History, Solution
+from .schedule import Schedule
 
 
 class Recorder:

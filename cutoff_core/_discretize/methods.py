@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.polynomial import Polynomial
 
-from . import _checks as check
+from .._input import checks as check
 
 
 @dataclass(frozen=True)

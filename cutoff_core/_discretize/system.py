@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import Array
+from .._input.checks import Array
 
 #: step(u, t, dt, frozen) returns the state at t + dt, with any mobility evaluated at `frozen`.
 #: States are flat arrays. A step changes none of its arguments and knows nothing of cutoff.

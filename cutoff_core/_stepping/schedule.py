@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as check
-from ._limits import enforce
+from .._input import checks as check
+from .._input.limits import enforce
 
 
 class Schedule:

@@ -8,10 +8,10 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from . import _checks as check
-from . import _fields as fields
-from ._boundary import CLOSED, Boundary, check_boundary
-from ._mobility import Mobility, PowerLaw, check_mobility
+from .._input import checks as check
+from .._input import fields
+from .boundary import CLOSED, Boundary, check_boundary
+from .mobility import Mobility, PowerLaw, check_mobility
 
 Field = ArrayLike | Callable[..., Any]
 _SQUARE_ROOT = PowerLaw(0.5)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as check
-from ._checks import Array
-from ._errors import Breakdown
+from .._errors import Breakdown
+from .._input import checks as check
+from .._input.checks import Array
 
 Mobility = float | Callable[[Array], Any]
 

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _checks as check
-from ._checks import Array
-from ._errors import Breakdown
+from .._errors import Breakdown
+from .._input import checks as check
+from .._input.checks import Array
 
 
 def cutoff(u: ArrayLike, delta: float = 0.0) -> Array:

@@ -3,13 +3,13 @@
 import numpy as np
 from tqdm import tqdm
 
-from ._checks import Array, all_finite
-from ._cutoff import cut_and_shift
-from ._errors import Breakdown, SolverError
-from ._recorder import Recorder
-from ._schedule import Schedule
-from ._solution import Solution
-from ._system import System
+from .._discretize.system import System
+from .._errors import Breakdown, SolverError
+from .._input.checks import Array, all_finite
+from .._solution import Solution
+from .cutoff import cut_and_shift
+from .recorder import Recorder
+from .schedule import Schedule
 
 
 def march(

@@ -1,0 +1,1 @@
+"""Discrete system → steps → cutoff → `Solution`."""
