@@ -11,14 +11,17 @@ from threadpoolctl import ThreadpoolController
 
 from ._discretize import discretize, node_count
 from ._discretize.methods import tableau
-from ._discretize.scheme import Scheme
+from ._discretize.scheme import Scheme, settle
 from ._errors import MassWarning
 from ._input import checks as check
 from ._input.limits import enforce
 from ._problems import LinearSystem, Problem
 from ._solution import Solution
-from ._stepping.march import march
+from ._stepping.adaptive import AdaptiveSteps
+from ._stepping.fixed import FixedSteps
+from ._stepping.march import Control, march
 from ._stepping.schedule import Schedule
+from ._stepping.tolerance import Tolerance
 
 _PAPER = Scheme()
 _thread_pools = functools.cache(ThreadpoolController)
@@ -28,7 +31,7 @@ def solve(
     problem: Problem,
     space: Any = None,
     *,
-    dt: float,
+    dt: float | None = None,
     t_end: float,
     t_start: float = 0.0,
     delta: float | None = 0.0,
@@ -37,6 +40,8 @@ def solve(
     save_at: ArrayLike | None = None,
     progress: bool = False,
     scheme: Scheme = _PAPER,
+    rtol: float | None = None,
+    atol: float | None = None,
 ) -> Solution:
     """Advance a problem in time, cutting the state off at `delta` after every step.
 
@@ -85,7 +90,13 @@ def solve(
         Once, if cutoff added more than 1% of the mass.
     """
     schedule = Schedule(dt, t_start, t_end, save_at)
-    stages = tableau(method)
+    adaptive = dt is None or rtol is not None
+    if atol is not None and not adaptive:
+        raise ValueError(
+            f"atol={atol} applies only to adaptive steps, but dt={dt} alone asks for fixed ones. "
+            "Give rtol too, or leave out dt or atol"
+        )
+    tolerance, stages = Tolerance(rtol, atol), tableau(method)
     check.flag("progress", progress)
     if delta is not None:
         delta = check.nonnegative("delta", delta)
@@ -94,19 +105,21 @@ def solve(
     times, nodes = len(schedule.save_at), node_count(problem, space)
     cause = f"save_at with {times} times on {nodes} nodes"
     enforce("saved_bytes", 16 * times * nodes, cause, "Save fewer times")
+    scheme = settle(scheme, problem, space, adaptive)
 
     # BLAS threads only slow down sparse and banded work. A user's matrices may be dense.
     own = isinstance(problem, LinearSystem)
     threads = contextlib.nullcontext() if own else _thread_pools().limit(limits=1, user_api="blas")
     with threads, np.errstate(all="ignore"):  # Non-finite values are caught and explained.
         system = discretize(problem, space, stages, scheme, cut=delta is not None)
+        control: Control
+        if adaptive:
+            control = AdaptiveSteps(system, schedule, tolerance, delta)
+        else:
+            floor = delta or 0.0 if scheme.mobility == "extrapolated" else None
+            control = FixedSteps(system, schedule, floor)
         run = march(
-            system,
-            schedule,
-            delta,
-            conserve_mass=conserve_mass,
-            extrapolate=scheme.mobility == "extrapolated",
-            progress=progress,
+            system, schedule, control, delta, conserve_mass=conserve_mass, progress=progress
         )
     if delta is not None and not conserve_mass:
         _warn_of_added_mass(run, system.initial, delta)

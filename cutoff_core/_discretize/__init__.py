@@ -2,6 +2,7 @@
 
 import math
 import sys
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from .._input.limits import enforce
 from .._problems import Diffusion, LinearSystem, Problem, ThinFilm
 from .._problems.mobility import evaluate
 from . import differences, matrices
+from .equations import Equations
 from .film_banded import BandedFilm
 from .film_stencil import StencilFilm
 from .methods import Tableau
@@ -46,11 +48,9 @@ def node_count(problem: Problem, space: Any) -> int:
 
 
 def discretize(problem: Problem, space: Any, method: Tableau, scheme: Scheme, cut: bool) -> System:
-    _check_scheme(scheme, problem, space)
     if isinstance(problem, LinearSystem):
         u = fields.initial_values(problem.initial, [], np.shape(problem.matrix)[:1], cut)
-        ode = matrices.equations(problem)
-        return System(StageSolver(ode, method).step, u, ode.weights, None)
+        return _staged(matrices.equations(problem), method, u, None)
 
     points = space.coords if isinstance(space, Grid) else tuple(space.p)
     u = fields.initial_values(problem.initial, points, points[0].shape, cut).ravel()
@@ -61,22 +61,26 @@ def discretize(problem: Problem, space: Any, method: Tableau, scheme: Scheme, cu
         except Breakdown as reason:
             raise ValueError(f"for the initial data, {reason}") from None
 
-    held = None
-    step: Step
     if isinstance(problem, ThinFilm):
         film = BandedFilm if space.ndim == 1 and not space.periodic else StencilFilm
-        step, weights = film(space, problem.mobility, method).step, space.weights
+        step = film(space, problem.mobility, method, scheme.face == "limited").step
+        system = System(step, u, space.weights, space, nonlinear=True)
+    elif isinstance(space, Grid):
+        system = _staged(differences.equations(problem, space, scheme), method, u, space)
     else:
-        if isinstance(space, Grid):
-            ode = differences.equations(problem, space, scheme.stencil)
-        else:
-            from . import elements  # Loads scikit-fem, which grids do not need.
+        from . import elements  # Loads scikit-fem, which grids do not need.
 
-            ode = elements.equations(problem, space, scheme.mass)
-        step, weights, held = StageSolver(ode, method).step, ode.weights, ode.held
-    if mobility is not None and not cut:
-        step = _stopping_where_undefined(step, mobility)
-    return System(step, u, weights, space, held)
+        system = _staged(elements.equations(problem, space, scheme), method, u, space)
+    if not callable(mobility):
+        return system
+    step = system.step if cut else _stopping_where_undefined(system.step, mobility)
+    return replace(system, step=step, fronts=True)
+
+
+def _staged(ode: Equations, method: Tableau, initial: check.Array, space: Any) -> System:
+    stages = StageSolver(ode, method)
+    forcing, nonlinear = stages if ode.forced else None, callable(ode.matrix)
+    return System(stages.step, initial, ode.weights, space, nonlinear, False, forcing, ode)
 
 
 def _averages(u: check.Array) -> check.Array:
@@ -93,17 +97,3 @@ def _stopping_where_undefined(step: Step, mobility: Any) -> Step:
         return step(u, t, dt, frozen)
 
     return guarded
-
-
-def _check_scheme(scheme: Scheme, problem: Problem, space: Any) -> None:
-    if not isinstance(scheme, Scheme):
-        raise TypeError(f"scheme must be a Scheme, got {check.show(scheme)}")
-    diffusion, grid = isinstance(problem, Diffusion), isinstance(space, Grid)
-    for name, applies, where in [
-        ("stencil", diffusion and grid and space.ndim == 2, "Diffusion on a 2D Grid"),
-        ("mass", diffusion and not grid, "Diffusion on a mesh"),
-        ("mobility", getattr(problem, "mobility", None) is not None, "problems with a mobility"),
-    ]:
-        value = getattr(scheme, name)
-        if value != getattr(Scheme, name) and not applies:
-            raise ValueError(f"scheme has {name}={value!r}, which applies only to {where}")

@@ -9,6 +9,7 @@ for every semidefinite D, its columns sum to zero, and closed walls need no spec
 
 import itertools
 import math
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -16,84 +17,102 @@ import scipy.sparse as sp
 from .._grid import Grid, axis_weights
 from .._input import fields
 from .._input.checks import Array
+from .._input.fields import InTime
 from .._problems import Diffusion
 from .._problems.boundary import CLOSED, SIDES, Condition, Dirichlet, by_side
-from .._problems.mobility import evaluate
 from . import operators as op
-from .stages import Equations, InTime, Nodes
+from .assembly import Cells, assemble
+from .equations import Equations
+from .operators import Nodes
+from .scheme import Scheme
 
 
-def equations(problem: Diffusion, grid: Grid, stencil: str) -> Equations:
-    axes = range(grid.ndim)
-    D = fields.tensor(problem.tensor, op.flat_points(op.midpoints(grid, a) for a in axes))
-    ode = Equations(op.diagonal(grid.weights).todia(), None, grid.weights)
+def equations(problem: Diffusion, grid: Grid, scheme: Scheme) -> Equations:
+    index = np.arange(grid.weights.size).reshape(grid.shape)
+    sides = {
+        side: index.take([end], axis).ravel()
+        for side, (axis, end) in SIDES.items()
+        if axis < grid.ndim and not grid.periodic
+    }
+    stencil = _Stencil(grid)
+    D = fields.tensor(problem.tensor, stencil.centres)
+    rim = np.concatenate([np.zeros(0, int), *sides.values()])
+    cells = Cells(stencil.nodes, grid.weights, rim, stencil.diffusion(D, scheme.stencil))
+    if problem.velocity is not None:
+        cells.convection, cells.peclet = stencil.convection("velocity", problem.velocity, D)
+    ode = assemble(problem, cells, scheme.convection == "upwind")
     if problem.source != 0:
-        ode.loads.append((ode.mass, fields.in_time("source", problem.source, grid.coords)))
-    _add_boundary(ode, problem, grid)
-    convection = _convection(problem, grid)
-    gradient, flux = _corner_operators(grid, D, stencil)
-    mobility = problem.mobility
-    if mobility is None:
-        ode.matrix = sp.csr_array(convection - gradient.T @ flux)
-        return ode
-
-    cell_mean = op.product(op.mean(grid, a) for a in axes)
-    samples_per_cell = flux.shape[0] // cell_mean.shape[0]
-
-    def matrix(frozen: Array) -> op.Sparse:
-        m = np.tile(evaluate(mobility, cell_mean @ frozen), samples_per_cell)
-        return sp.csr_array(convection - gradient.T @ (op.diagonal(m) @ flux))
-
-    ode.matrix = matrix
+        source = InTime("source", problem.source, grid.coords)
+        ode.sources.append((op.diagonal(grid.weights), source))
+    if grid.periodic and problem.boundary not in (CLOSED, {}):
+        raise ValueError(f"boundary must be left out on a periodic Grid, got {problem.boundary}")
+    _add_boundary(ode, by_side(problem.boundary, sides), grid, sides)
     return ode
 
 
-def _corner_operators(grid: Grid, D: Array, stencil: str) -> tuple[op.Sparse, op.Sparse]:
-    """∇u at every corner of every cell, and D∇u there times the corner's share of the cell."""
-    axes = range(grid.ndim)
-    gradients, fluxes = [], []
-    for corner in itertools.product((0, 1), repeat=grid.ndim):
-        share = math.prod(grid.spacing) / 2**grid.ndim
-        if stencil == "seven-point":
-            share = 2 * share * ((D[0, 1] >= 0) == (corner[0] != corner[1]))
-        slopes = [
-            op.product(
-                op.difference(grid, a) if a == b else op.end(grid, b, corner[b]) for b in axes
-            )
-            for a in axes
-        ]
-        gradients += slopes
-        fluxes += [sum(op.diagonal(share * D[a, b]) @ slopes[b] for b in axes) for a in axes]
-    return sp.vstack(gradients, format="csr"), sp.vstack(fluxes, format="csr")
+class _Stencil:
+    """The matrices of one cell, for all cells at once."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._grid, axes = grid, range(grid.ndim)
+        self._corners = list(itertools.product((0, 1), repeat=grid.ndim))
+        lowest = np.indices(grid.J).reshape(grid.ndim, -1)
+        self.nodes = np.array(
+            [
+                np.ravel_multi_index(tuple(lowest + np.c_[list(corner)]), grid.shape, "wrap")
+                for corner in self._corners
+            ]
+        )
+        self.centres = op.flat_points(op.midpoints(grid, a) for a in axes)
+        self._volume = math.prod(grid.spacing)
+
+    def _slope(self, corner: tuple[int, ...], axis: int) -> Array:
+        """The difference quotient along the edge that leaves `corner` in this direction."""
+        low, high = ((*corner[:axis], end, *corner[axis + 1 :]) for end in (0, 1))
+        signs = [(other == high) - (other == low) for other in self._corners]
+        return np.array(signs) / self._grid.spacing[axis]
+
+    def diffusion(self, D: Array, stencil: str) -> Array:
+        d, k = self._grid.ndim, len(self._corners)
+        matrices = np.zeros((k * k, D.shape[-1]))
+        for corner in self._corners:
+            share = self._volume / k
+            if stencil == "seven-point":
+                share = 2 * share * ((D[0, 1] >= 0) == (corner[0] != corner[1]))
+            gradient = np.array([self._slope(corner, axis) for axis in range(d)])
+            matrices -= np.kron(gradient, gradient).T @ (share * D).reshape(d * d, -1)
+        return matrices.reshape(k, k, -1)
+
+    def convection(self, name: str, velocity: Any, D: Array) -> tuple[Array, Array]:
+        """−b·∇u on each edge, shared between its two nodes: central differences, for constant b.
+
+        Also returns the Péclet numbers.
+        """
+        grid, k = self._grid, len(self._corners)
+        matrices, peclet = np.zeros((k, k, D.shape[-1])), np.zeros(D.shape[-1])
+        for (corner, nodes), axis in itertools.product(
+            zip(self._corners, self.nodes), range(grid.ndim)
+        ):
+            if corner[axis] == 0:
+                middle = [x.ravel()[nodes] for x in grid.coords]
+                middle[axis] = self.centres[axis]
+                b, slope = fields.vector(name, velocity, middle)[axis], self._slope(corner, axis)
+                matrices -= np.outer(slope != 0, slope)[..., None] * (self._volume / k * b)
+                peclet = np.fmax(peclet, np.abs(b) * grid.spacing[axis] / (2 * D[axis, axis]))
+        return matrices, peclet
 
 
-def _convection(problem: Diffusion, grid: Grid) -> op.Sparse:
-    """−b·∇u on each face, shared between its two nodes: central differences, for constant b."""
-    if problem.velocity is None:
-        return sp.csr_array((grid.weights.size,) * 2)
-    faces = op.Faces(grid)
-    across = [fields.vector("velocity", problem.velocity, p)[a] for a, p in enumerate(faces.points)]
-    return -faces.mean.T @ op.diagonal(faces.weights * np.concatenate(across)) @ faces.gradient
-
-
-def _add_boundary(ode: Equations, problem: Diffusion, grid: Grid) -> None:
-    if grid.periodic:
-        if problem.boundary not in (CLOSED, {}):
-            raise ValueError(
-                f"boundary must be left out on a periodic Grid, got {problem.boundary}"
-            )
-        return
-    index = np.arange(grid.weights.size).reshape(grid.shape)
-    sides = [side for side, (axis, _) in SIDES.items() if axis < grid.ndim]
+def _add_boundary(
+    ode: Equations, conditions: dict[str, Condition], grid: Grid, sides: dict[str, Nodes]
+) -> None:
     held: list[tuple[Condition, Nodes]] = []
-    for side, condition in by_side(problem.boundary, sides).items():
-        axis, end = SIDES[side]
-        nodes = index.take([end], axis).ravel()
+    for side, condition in conditions.items():
+        nodes = sides[side]
         if not isinstance(condition, Dirichlet):
-            lengths = axis_weights(grid)[1 - axis] if grid.ndim == 2 else np.ones(1)
+            lengths = axis_weights(grid)[1 - SIDES[side][0]] if grid.ndim == 2 else np.ones(1)
             entries = (lengths, (nodes, np.arange(nodes.size)))
-            spread = sp.csr_array(entries, shape=(index.size, nodes.size))
-            ode.loads.append((spread, _values(condition, grid, nodes)))
+            spread = sp.csr_array(entries, shape=(grid.weights.size, nodes.size))
+            ode.fluxes.append((spread, _values(condition, grid, nodes)))
         elif held and held[-1][0] is condition:  # One call of its function serves both sides.
             held[-1] = condition, np.union1d(held[-1][1], nodes)
         else:
@@ -102,4 +121,4 @@ def _add_boundary(ode: Equations, problem: Diffusion, grid: Grid) -> None:
 
 
 def _values(condition: Condition, grid: Grid, nodes: Nodes) -> InTime:
-    return fields.in_time("boundary", condition.value, [x.ravel()[nodes] for x in grid.coords])
+    return InTime("boundary", condition.value, [x.ravel()[nodes] for x in grid.coords])

@@ -8,9 +8,10 @@ from .._errors import Breakdown
 from .._grid import Grid
 from .._input.checks import Array
 from .._problems.mobility import Mobility, evaluate
-from .factor import SINGULAR
+from . import film_faces
 from .methods import Tableau
 from .operators import Faces
+from .pattern import SINGULAR
 
 
 class BandedFilm:
@@ -23,8 +24,8 @@ class BandedFilm:
     pivoting would leave round-off there, which a mobility like √u amplifies.
     """
 
-    def __init__(self, grid: Grid, mobility: Mobility, method: Tableau) -> None:
-        self._mobility, self._method = mobility, method
+    def __init__(self, grid: Grid, mobility: Mobility, method: Tableau, limited: bool) -> None:
+        self._mobility, self._method, self._limited = mobility, method, limited
         (J,), (self._h,), faces = grid.J, grid.spacing, Faces(grid)
         T = faces.gradient @ faces.divergence
         squared = T @ T
@@ -39,8 +40,17 @@ class BandedFilm:
         flux[0], flux[-1] = -flux[1], -flux[-2]  # Mirrored, so that nothing crosses a wall.
         return flux[1:] - flux[:-1]
 
+    def _third(self, u: Array) -> Array:
+        """h³ u_xxx on the faces."""
+        curvature = self._difference(u[1:] - u[:-1])
+        return curvature[1:] - curvature[:-1]
+
     def step(self, u: Array, t: float, dt: float, frozen: Array) -> Array:
-        S = np.sqrt(evaluate(self._mobility, 0.5 * (frozen[1:] + frozen[:-1])))
+        if self._limited:
+            thickness = film_faces.limited(frozen[:-1], frozen[1:], self._third(frozen))
+        else:
+            thickness = 0.5 * (frozen[1:] + frozen[:-1])
+        S = np.sqrt(evaluate(self._mobility, thickness))
         cS, bands = self._method.gamma * dt * S, self._bands
         for k, diagonal in enumerate(self._diagonals):
             np.multiply(cS[k:] * S[: S.size - k], diagonal, out=bands[k, : S.size - k])
@@ -53,8 +63,7 @@ class BandedFilm:
         L[1] *= scale
         L[2] *= scale
         scale *= scale
-        curvature = self._difference(u[1:] - u[:-1])
-        drive, flux = S * (curvature[1:] - curvature[:-1]), np.zeros(S.size)
+        drive, flux = S * self._third(u), np.zeros(S.size)
         for beta in reversed(self._method.solve_weights):  # Horner's rule.
             flux = daxpy(drive, flux, a=beta * dt / self._h**4)
             flux = dtbsv(2, L, flux, lower=1, diag=1, overwrite_x=1)

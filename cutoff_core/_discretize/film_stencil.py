@@ -8,10 +8,10 @@ import scipy.sparse as sp
 from .._grid import Grid
 from .._input.checks import Array
 from .._problems.mobility import Mobility, evaluate
-from . import chebyshev
-from .factor import factor
+from . import chebyshev, film_faces
 from .methods import Tableau
 from .operators import Faces, Sparse
+from .pattern import sparse_lu
 
 #: The error allowed to the polynomial in one step, relative to the largest value of the state.
 TOLERANCE = 1e-12
@@ -27,8 +27,8 @@ class StencilFilm:
     `TOLERANCE`, the LU is used. A dry node has a zero row in A, and stays exactly as it is.
     """
 
-    def __init__(self, grid: Grid, mobility: Mobility, method: Tableau) -> None:
-        self._mobility, self._method = mobility, method
+    def __init__(self, grid: Grid, mobility: Mobility, method: Tableau, limited: bool) -> None:
+        self._mobility, self._method, self._limited = mobility, method, limited
         self._faces = faces = Faces(grid)
         self._nodes = n = grid.weights.size
         self._radius = sum(4 / h**2 for h in grid.spacing) ** 2
@@ -41,9 +41,13 @@ class StencilFilm:
 
     def step(self, u: Array, t: float, dt: float, frozen: Array) -> Array:
         faces = self._faces
-        m = evaluate(self._mobility, faces.mean @ frozen)
-        laplacian = faces.divergence @ (faces.gradient @ u)
-        drive = faces.divergence @ (dt * m * (faces.gradient @ laplacian))
+        if self._limited:
+            lower, upper = frozen.take(faces.ends)
+            thickness = film_faces.limited(lower, upper, faces.third(frozen))
+        else:
+            thickness = faces.mean @ frozen
+        m = evaluate(self._mobility, thickness)
+        drive = faces.divergence @ (dt * m * faces.third(u))
         size = np.abs(drive).max()
         if self._method.gamma == 0 or not 0 < size < np.inf:
             return u - drive
@@ -54,7 +58,7 @@ class StencilFilm:
         if series is not None:
             top, coefficients = series
             return u - chebyshev.apply(coefficients, self._matrix(4 * dt / top * m, -2), drive)
-        solve = factor(self._matrix(self._method.gamma * dt * m, 1))
+        solve = sparse_lu(self._matrix(self._method.gamma * dt * m, 1))
         change = np.zeros_like(u)
         for beta in reversed(self._method.solve_weights):  # Horner's rule.
             change = solve(change + beta * drive)

@@ -4,9 +4,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from .._input import checks as check
-from .._input import fields
+from .._input.fields import InTime
 from .._problems import LinearSystem
-from .stages import Equations
+from .equations import Equations, keeps_mass
+from .pattern import Dense, Pattern
 
 
 def equations(problem: LinearSystem) -> Equations:
@@ -14,16 +15,19 @@ def equations(problem: LinearSystem) -> Equations:
     identity = sp.eye_array(n, format="csr")
     M = identity if problem.mass_matrix is None else problem.mass_matrix
     M = sp.csr_array(M if sp.issparse(M) else np.asarray(M), dtype=float)
-    if sp.issparse(problem.matrix):
-        A = sp.csr_array(problem.matrix, dtype=float)
-    else:
-        A = check.real_array("matrix", problem.matrix)
     if problem.weights is not None:
         weights = check.weights(problem.weights, (n,))
     else:
         sums = np.ones(n) @ M
         weights = sums if (sums > 0).all() else np.ones(n)
-    ode = Equations(M, A, weights)
+    if sp.issparse(problem.matrix):
+        A = sp.csr_array(problem.matrix, dtype=float)
+        both = sp.hstack([A, M], format="coo")
+        pattern = Pattern(both.row, both.col % n, n)
+        ode = Equations(pattern, pattern.entries(M), pattern.entries(A), weights, keeps_mass(A))
+    else:
+        A = check.real_array("matrix", problem.matrix)
+        ode = Equations(Dense(), M.toarray(), A, weights, keeps_mass(A))
     if problem.source is not None:
-        ode.loads.append((identity, fields.in_time("source", problem.source, [], (n,))))
+        ode.sources.append((identity, InTime("source", problem.source, [], (n,))))
     return ode

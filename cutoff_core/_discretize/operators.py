@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import NDArray
 
 from .._grid import Grid, axis_weights
 from .._input.checks import Array
 
 Sparse = Any  # SciPy ships no types.
+Nodes = NDArray[np.intp]
 
 
 def diagonal(values: Array) -> Sparse:
@@ -74,3 +76,10 @@ class Faces:
             ]
         )
         self.divergence = -diagonal(1 / grid.weights) @ self.gradient.T @ diagonal(self.weights)
+        #: The lower and the upper node of each face.
+        index = np.arange(grid.weights.size)
+        self.ends = np.array([along(functools.partial(end, which=k)) @ index for k in (0, 1)], int)
+
+    def third(self, u: Array) -> Array:
+        """The gradient of the Laplacian. In three products, so that a constant gives exactly 0."""
+        return self.gradient @ (self.divergence @ (self.gradient @ u))

@@ -1,46 +1,13 @@
-"""Runge–Kutta stages for M u' = A u + f(t), with some nodes held at given values."""
+"""Runge–Kutta stages for `Equations`."""
 
 import functools
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._input.checks import Array
-from .factor import factor
+from .equations import Equations
 from .methods import Tableau
-
-InTime = Callable[[float], Array]
-Nodes = NDArray[np.intp]
-
-
-@dataclass
-class Equations:
-    """A linear problem, discrete in space and continuous in time."""
-
-    mass: Any
-    #: A, or a function that builds it from the state at which the mobility is frozen.
-    matrix: Any
-    weights: Array
-    #: The terms of f, each with the matrix that carries it onto the nodes.
-    loads: list[tuple[Any, InTime]] = field(default_factory=list)
-    #: Dirichlet nodes and their values. Where two sets overlap, the later one counts.
-    values: list[tuple[Nodes, InTime]] = field(default_factory=list)
-
-    @functools.cached_property
-    def held(self) -> NDArray[np.bool_]:
-        mask = np.zeros(self.weights.size, bool)
-        for nodes, _ in self.values:
-            mask[nodes] = True
-        return mask
-
-    def with_boundary(self, u: Array, t: float) -> Array:
-        u = u.copy()
-        for nodes, value in self.values:
-            u[nodes] = value(t)
-        return u
+from .pattern import Pattern, Solve
 
 
 class StageSolver:
@@ -52,70 +19,81 @@ class StageSolver:
     increments keeps round-off in proportion to the change, not to the state.
     """
 
-    def __init__(self, equations: Equations, method: Tableau) -> None:
-        self._equations, self._method = equations, method
-        self._node_mass = np.ones(equations.weights.size) @ equations.mass
-        # One factorization for dt, and one for a side step or a short last step.
-        self._constant = functools.lru_cache(2)(
-            functools.partial(_Implicit, equations, equations.matrix)
-        )
+    def __init__(self, ode: Equations, method: Tableau) -> None:
+        self._ode, self._method, self._forced = ode, method, ode.forced
+        M = ode.pattern.matrix(ode.mass)
+        self._node_mass, self._diagonal = np.ones(ode.weights.size) @ M, M.diagonal()
+        lumped = np.count_nonzero(ode.mass) == np.count_nonzero(self._diagonal)
+        self._times_mass = self._diagonal.__mul__ if lumped else M.__matmul__
+        self._held = np.flatnonzero(ode.held)
+        self._moving = any(value.varies for _, value in ode.values)
+        self._steady_load = None if self._forced else ode.load(0.0)
+        # One factorization for dt, and one for a half step, a side step or a short last step.
+        self._constant = functools.lru_cache(2)(functools.partial(self._factor, ode.matrix))
+        if isinstance(pattern := ode.pattern, Pattern):
+            self._coupled = np.flatnonzero(ode.held[pattern.row] | ode.held[pattern.column])
+            self._pinned = pattern.diagonal[self._held]
+
+    def _factor(self, A: Array, c: float) -> Solve:
+        """M − c A, with the rows and columns of held nodes replaced by the identity's."""
+        entries = self._ode.mass - c * A
+        if self._held.size:
+            entries[self._coupled], entries[self._pinned] = 0, 1
+        return self._ode.pattern.factor(entries)
 
     def step(self, u: Array, t: float, dt: float, frozen: Array) -> Array:
-        ode, gamma, rows = self._equations, self._method.gamma, self._method.rows
+        ode, gamma, rows, held = self._ode, self._method.gamma, self._method.rows, self._held
         if callable(ode.matrix):
-            implicit = _Implicit(ode, ode.matrix(frozen), gamma * dt)
+            entries = ode.matrix(frozen)
+            self._solve = self._factor(entries, gamma * dt)
         else:
-            implicit = self._constant(gamma * dt)
-        u = ode.with_boundary(u, t)
-        rate, inflow = implicit.A @ u, 0.0
+            entries, self._solve = ode.matrix, self._constant(gamma * dt)
+        self._A = A = ode.pattern.matrix(entries)
+        Y = u = ode.with_boundary(u, t) if held.size else u
+        rate, inflow = A @ u, 0.0
         slopes: list[Array] = []
         for row, weight in zip(rows, rows[-1]):
             t_stage = t + sum(row) * dt
-            load = sum(spread @ term(t_stage) for spread, term in ode.loads)
-            if implicit.conservative:
-                inflow += weight * dt * float(np.sum(load))
+            load = ode.load(t_stage) if self._steady_load is None else self._steady_load
+            if isinstance(load, np.ndarray):
+                inflow += weight * dt * load.sum()
+                load = load + rate
+            else:
+                load = rate
             if not any(row):  # An explicit first stage.
-                slopes.append(dt * (rate + load))
+                slopes.append(dt * load)
                 continue
             known = sum(a * k for a, k in zip(row, slopes))
-            Y = ode.with_boundary(u, t_stage)
-            Z = Y - u
-            implicit.solve(known + gamma * dt * (rate + load), Z)
+            rhs = known + gamma * dt * load
+            if self._moving:
+                Y = ode.with_boundary(u, t_stage)
+                moved = Y - u
+                rhs += gamma * dt * (A @ moved) - self._times_mass(moved)
+            if held.size:
+                rhs[held] = Y[held] - u[held]
+            Z = self._solve(rhs)
             if len(slopes) + 1 < len(rows):
-                slopes.append((ode.mass @ Z - known) / gamma)
-        if implicit.conservative:
+                slopes.append((self._times_mass(Z) - known) / gamma)
+        if ode.conservative and not held.size:
             self._balance(Z, inflow)
-        return np.where(ode.held, Y, u + Z)
+        new = u + Z
+        new[held] = Y[held]
+        return new
 
     def _balance(self, Z: Array, inflow: float) -> None:
         """Take the round-off out of the mass balance, which a stiff A magnifies by dt ‖A‖.
 
         The defect is shared in proportion to the change, so dry nodes stay dry.
         """
-        size = np.abs(self._node_mass) @ np.abs(Z)
+        share = np.copysign(Z, self._node_mass)
+        size = self._node_mass.dot(share)
         if size > 0:
-            Z -= (self._node_mass @ Z - inflow) / size * np.sign(self._node_mass) * np.abs(Z)
+            Z -= (self._node_mass.dot(Z) - inflow) / size * share
 
+    def load(self, t: float) -> Array:
+        ode, zero = self._ode, np.zeros(self._diagonal.size)
+        return ode.load(t) + (self._A @ ode.with_boundary(zero, t) if self._moving else zero)
 
-class _Implicit:
-    """M − c A, factored on the free nodes."""
-
-    def __init__(self, ode: Equations, A: Any, c: float) -> None:
-        self.A = A
-        matrix = ode.mass.tocsr() - c * A
-        self._free, self._held = np.flatnonzero(~ode.held), np.flatnonzero(ode.held)
-        #: Whether the columns of A sum to zero, so that only f changes the mass.
-        self.conservative = False
-        if self._held.size:
-            rows = matrix.tocsr()[self._free]
-            matrix, self._coupling = rows[:, self._free], rows[:, self._held].tocsc()
-        else:
-            ones = np.ones(A.shape[0])
-            self.conservative = bool((np.abs(ones @ A) <= 2e-15 * (ones @ abs(A))).all())
-        self._solve = factor(matrix) if self._free.size else np.copy
-
-    def solve(self, rhs: Array, Z: Array) -> None:
-        """Fill in the free entries of Z, given the held ones."""
-        if self._held.size:
-            rhs = rhs.take(self._free) - self._coupling @ Z[self._held]
-        Z[self._free] = self._solve(rhs)
+    def response(self, impulse: Array) -> Array:
+        """Held nodes and constraints follow their data at once, so they have nothing to miss."""
+        return self._solve(np.where(self._ode.held, 0, impulse)) * (self._diagonal != 0)

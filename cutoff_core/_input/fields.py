@@ -1,6 +1,6 @@
 """Turn a problem's numbers and functions into checked arrays at given points."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -35,23 +35,35 @@ def initial_values(initial: Any, points: Points, shape: tuple[int, ...], cut: bo
     return u
 
 
-def in_time(
-    name: str, value: Any, points: Points, shape: tuple[int, ...] | None = None
-) -> Callable[[float], Array]:
-    """A number or f(t, *points), as a function of t that returns a flat array."""
-    size = shape or points[0].shape
-    if not callable(value):
-        constant = _scalar(name, value, size).ravel()
-        return lambda t: constant
-    check.signature(name, value, "txy"[: len(points) + 1])
+class InTime:
+    """A number or f(t, *points), as a function of t that returns a flat array.
 
-    def at(t: float) -> Array:
-        values = check.real_array(name, check.call(name, value, t, *(x.copy() for x in points)))
-        if not np.isfinite(values).all():
+    `low` and `high` bound all the values that it has returned.
+    """
+
+    def __init__(
+        self, name: str, value: Any, points: Points, shape: tuple[int, ...] | None = None
+    ) -> None:
+        self._name, self._value, self._points = name, value, points
+        self._shape, self.varies = shape or points[0].shape, callable(value)
+        if self.varies:
+            check.signature(name, value, "txy"[: len(points) + 1])
+            self.low, self.high = np.inf, -np.inf
+        else:
+            self._value = _scalar(name, value, self._shape).ravel()
+            self.low, self.high = self._value.min(), self._value.max()
+
+    def __call__(self, t: float) -> Array:
+        if not self.varies:
+            return self._value
+        name = self._name
+        given = check.call(name, self._value, t, *(x.copy() for x in self._points))
+        values = check.shaped(name, check.real_array(name, given), self._shape).flatten()
+        low, high = check.lowest(values), check.highest(values)
+        if not -np.inf < low <= high < np.inf:
             raise Breakdown(f"{name} is not finite at t = {t:.6g}. Check that function")
-        return check.shaped(name, values, size).flatten()
-
-    return at
+        self.low, self.high = min(self.low, low), max(self.high, high)
+        return values
 
 
 def _has_length(value: Any, length: int) -> bool:

@@ -46,13 +46,18 @@ def conservative_cutoff(u: ArrayLike, delta: float = 0.0, *, weights: ArrayLike 
 
 
 def cut_and_shift(
-    u: Array, delta: float, weights: Array, held: NDArray[np.bool_] | None = None
+    u: Array,
+    delta: float,
+    weights: Array,
+    held: NDArray[np.bool_] | None = None,
+    negligible: float = 0.0,
 ) -> Array:
     """`conservative_cutoff` on flat, checked arrays. Nodes in `held` are cut but not shifted.
 
     The nodes above the floor pay equally for the mass given to the others. Any that this would
     push under the floor stop there, and the remainder is shared again. The set of payers only
-    shrinks, so the loop ends, with s exact.
+    shrinks, so the loop ends, with s exact. A debt that cannot be paid is an error, unless its mean
+    is `negligible`, as when an adaptive run has died out.
     """
     height = u - delta
     owed = -(weights @ np.minimum(height, 0))
@@ -61,7 +66,7 @@ def cut_and_shift(
     free = np.ones(u.shape, bool) if held is None else ~held
     payers = free & (height > 0)
     w, height = weights[payers], height[payers]
-    if owed - w @ height > 1e-14 * (weights @ np.abs(u)):
+    if owed - w @ height > weights @ (1e-14 * np.abs(u) + negligible):
         remedy = "Lower delta, or use plain cutoff" if delta else "Look for a sink or an outflow"
         raise Breakdown(
             f"the mass {weights @ u:.3g} cannot be kept with every value at or above "

@@ -1,5 +1,8 @@
 """The time loop: the one place where cutoff happens."""
 
+from collections.abc import Callable, Iterator, Sequence
+from typing import Protocol
+
 import numpy as np
 from tqdm import tqdm
 
@@ -11,15 +14,37 @@ from .cutoff import cut_and_shift
 from .recorder import Recorder
 from .schedule import Schedule
 
+#: watch(t, t_next, u, u_next) is told of every step that is kept.
+Watch = Callable[[float, float, Array, Array], None]
+
+
+class Control(Protocol):
+    """The policy that chooses and takes the steps."""
+
+    @property
+    def steps(self) -> int | None:
+        """How many there will be, if that is known."""
+
+    @property
+    def negligible(self) -> float:
+        """The size of a value that is within the error of a step."""
+
+    def saves(self, t: float, raw: Array, u: Array) -> Iterator[tuple[float, Array]]:
+        """The times to save before the next step, each with its state before cutoff."""
+
+    def advance(self, t: float, u: Array) -> tuple[float, Array] | None:
+        """The next time and its state before cutoff, or None at the end."""
+
 
 def march(
     system: System,
     schedule: Schedule,
+    control: Control,
     delta: float | None,
     *,
     conserve_mass: bool = False,
-    extrapolate: bool = False,
     progress: bool = False,
+    watches: Sequence[Watch] = (),
 ) -> Solution:
     """Step `system` through `schedule`. Every argument has been checked."""
     weights = system.weights.ravel()
@@ -33,35 +58,30 @@ def march(
         if delta is None:
             return raw
         if conserve_mass:
-            return cut_and_shift(raw, delta, weights, system.held)
+            return cut_and_shift(raw, delta, weights, system.held, control.negligible)
         return np.maximum(raw, delta)
 
-    def step(u: Array, previous: Array, t: float, dt: float) -> Array:
-        frozen = u
-        if extrapolate:  # To the middle of the step.
-            frozen = np.maximum(u + dt / (2 * schedule.dt) * (u - previous), delta or 0.0)
-        return system.step(u, t, dt, frozen)
-
-    raw, t, saves = system.initial, schedule.start, schedule.saves()
+    raw, t = system.initial, schedule.start
     try:
-        previous = u = cut(raw)
+        u = cut(raw)
     except Breakdown as reason:
         raise ValueError(f"for the initial data, {reason}") from None
     record = Recorder(system, schedule, u)
-    # tqdm's text bar needs no widgets, and works in terminals and notebooks alike.
-    counter = tqdm(total=schedule.steps, unit="step") if progress else None
+    bar = _progress_bar(control.steps) if progress else None
     try:
-        for n in range(schedule.steps + 1):
-            for t_save, side in saves.get(n, ()):
-                aside = step(u, previous, t, side) if side else raw
-                record.save(t_save, aside, cut(aside))
-            if n == schedule.steps:
+        while True:
+            for t_save, aside in control.saves(t, raw, u):
+                record.save(t_save, aside, u if aside is raw else cut(aside))
+            if (step := control.advance(t, u)) is None:
                 break
-            raw = step(u, previous, t, schedule.length(n))
-            previous, u, t = u, cut(raw), schedule.time(n + 1)
-            record.log(t, raw, u)
-            if counter is not None:
-                counter.update()
+            t_next, raw = step
+            u_next = cut(raw)
+            record.log(t_next, raw, u_next)
+            t, u, before = t_next, u_next, (t, u)
+            for watch in watches:
+                watch(before[0], t, before[1], u)
+            if bar is not None:
+                bar.update(1 if control.steps else (t - schedule.start) / schedule.span - bar.n)
     except Breakdown as reason:
         message = f"The run broke down after t = {t:.6g}: {reason}."
         raise SolverError(message, record.unfinished()) from None
@@ -73,6 +93,13 @@ def march(
         )
         raise
     finally:
-        if counter is not None:
-            counter.close()
+        if bar is not None:
+            bar.close()
     return record.solution()
+
+
+def _progress_bar(steps: int | None) -> tqdm:
+    """tqdm's text bar needs no widgets, and works in terminals and notebooks alike."""
+    if steps is not None:
+        return tqdm(total=steps, unit="step")
+    return tqdm(total=1.0, miniters=0, bar_format="{l_bar}{bar}| of the time span [{elapsed}]")

@@ -12,7 +12,7 @@ class Recorder:
     def __init__(self, system: System, schedule: Schedule, u: Array) -> None:
         self._system = system
         self._weights = system.weights.ravel()
-        self._history = np.empty((schedule.steps, 4))
+        self._history = np.empty((256, 4))
         slots = len(schedule.save_at) + 1  # One to spare, for the last state of a broken run.
         self._t = np.empty(slots)
         self._u, self._raw = np.empty((slots, u.size)), np.empty((slots, u.size))
@@ -23,6 +23,8 @@ class Recorder:
     def log(self, t: float, raw: Array, u: Array) -> None:
         """Note a completed step."""
         steps = self._latest[0]
+        if steps == len(self._history):
+            self._history = np.concatenate([self._history, np.empty_like(self._history)])
         self._history[steps] = t, lowest(raw), self._weights.dot(u), self._weights.dot(u - raw)
         self._latest = (steps + 1, t, raw, u)
 

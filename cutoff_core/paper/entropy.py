@@ -11,6 +11,7 @@ from .._discretize.system import System
 from .._errors import Breakdown
 from .._input import checks as check
 from .._input.checks import Array
+from .._stepping.fixed import FixedSteps
 from .._stepping.march import march
 from .._stepping.schedule import Schedule
 from .problems import film_profile
@@ -29,7 +30,8 @@ def solve_entropy(
     grid = cc.Grid(J, (-1, 1))
     stepper = _Newton(grid, check.nonnegative("epsilon", epsilon))
     system = System(stepper.step, film_profile(grid.axes[0]), grid.weights, grid)
-    return march(system, Schedule(dt, 0.0, t_end, save_at), delta=None)
+    schedule = Schedule(dt, 0.0, t_end, save_at)
+    return march(system, schedule, FixedSteps(system, schedule), delta=None)
 
 
 def entropy_mean(a: Array, b: Array, epsilon: float) -> Array:
@@ -70,7 +72,7 @@ class _Newton:
     def _correction(self, u: Array, v: Array, dt: float) -> Array:
         faces, a, b = self._faces, v[:-1], v[1:]
         m = entropy_mean(a, b, self._epsilon)
-        third = faces.gradient @ (faces.divergence @ (faces.gradient @ v))
+        third = faces.third(v)
         residual = self._weights * (v - u + dt * (faces.divergence @ (m * third)))
         flux_slopes = m * self._stencil
         flux_slopes[1] += third * m**2 * _slope(a, b, self._epsilon)

@@ -1,0 +1,96 @@
+"""Add up the cells of a grid or a mesh into the `Equations` of a `Diffusion` problem."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._input.checks import Array
+from .._problems import Diffusion
+from .._problems.mobility import evaluate
+from .equations import Equations, keeps_mass
+from .operators import Nodes
+from .pattern import Pattern
+
+
+@dataclass
+class Cells:
+    """Each cell's k nodes, shaped (k, cells), and its share of each matrix, shaped (k, k, cells)."""
+
+    nodes: Nodes
+    weights: Array
+    #: The nodes on the boundary.
+    rim: Nodes
+    #: ∇·(D ∇u), for a mobility of 1.
+    diffusion: Array
+    #: None stands for the weights, on the diagonal.
+    mass: Array | None = None
+    #: −b·∇u, and each cell's Péclet number for a mobility of 1.
+    convection: Array | None = None
+    peclet: Array | None = None
+
+
+def assemble(problem: Diffusion, cells: Cells, upwind: bool) -> Equations:
+    k, mobility = len(cells.nodes), problem.mobility
+    rows, columns = np.repeat(cells.nodes, k, 0).ravel(), np.tile(cells.nodes, (k, 1)).ravel()
+    pattern = Pattern(rows, columns, cells.weights.size)
+    slots = pattern.slots(rows, columns)
+
+    def total(shares: Array) -> Array:
+        return np.bincount(slots, shares.ravel(), pattern.size).astype(float, copy=False)
+
+    def cell_mobility(u: Array) -> Any:
+        return 1.0 if mobility is None else evaluate(mobility, u.take(cells.nodes).sum(0) / k)
+
+    flow = None if cells.convection is None else total(cells.convection)
+
+    def matrix(m: Any) -> Array:
+        A = total(m * cells.diffusion)
+        if flow is None:
+            return A
+        if upwind:
+            steep = total(np.broadcast_to(cells.peclet > m, cells.diffusion.shape)) > 0
+            A += _upwinding(pattern, A, flow, steep)
+        return A + flow
+
+    if cells.mass is None:
+        mass = np.zeros(pattern.size)
+        mass[pattern.diagonal] = cells.weights.ravel()
+    elif upwind and cells.peclet is not None:
+        # A mobility can make any cell with a flow steep, and the mass matrix must not change.
+        steep = cells.peclet > (1 if mobility is None else 0)
+        mass = total(np.where(steep, np.eye(k)[..., None] * cells.mass.sum(1), cells.mass))
+    else:
+        mass = total(cells.mass)
+    ode = Equations(
+        pattern,
+        mass,
+        matrix(1.0) if mobility is None else lambda frozen: matrix(cell_mobility(frozen)),
+        cells.weights,
+        conservative=flow is None or keeps_mass(pattern.matrix(flow)),
+    )
+    if flow is not None:
+        ode.inflow = _crossing(np.bincount(pattern.column, flow), cells.rim, np.abs(flow).max())
+        ode.peclet = lambda u: float(np.nanmax(cells.peclet / cell_mobility(u), initial=0))
+    return ode
+
+
+def _upwinding(pattern: Pattern, diffusion: Array, flow: Array, steep: Array) -> Array:
+    """The least symmetric diffusion with which the flow couples no two nodes negatively.
+
+    It keeps constants and the mass. A negative coupling that the tensor causes is left alone:
+    removing that would change the equation, however fine the grid.
+    """
+    lack = -np.minimum(flow, flow.take(pattern.mirror)) - np.maximum(diffusion, 0)
+    added = np.maximum(lack, 0) * steep
+    added[pattern.diagonal] = 0
+    added[pattern.diagonal] = -np.bincount(pattern.row, added)
+    return added
+
+
+def _crossing(gain: Array, rim: Nodes, size: float) -> Array:
+    """The part of each node's mass gain that is −b·n on the boundary, not div b or round-off."""
+    inside = np.abs(np.delete(gain, rim)).max(initial=0)
+    crossing = np.zeros(gain.size)
+    crossing[rim] = gain[rim] * (np.abs(gain[rim]) > 2 * inside + 1e-9 * size)
+    return crossing

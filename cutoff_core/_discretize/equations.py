@@ -1,0 +1,62 @@
+"""A problem that is discrete in space and continuous in time."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._input.checks import Array
+from .._input.fields import InTime
+from .operators import Nodes, Sparse
+from .pattern import Dense, Pattern
+
+
+@dataclass
+class Equations:
+    """M u' = A u + f(t), with some nodes held at given values."""
+
+    pattern: Pattern | Dense
+    #: The entries of M and A on that pattern. Those of A may be a function of the frozen state.
+    mass: Array
+    matrix: Array | Callable[[Array], Array]
+    weights: Array
+    #: Whether the columns of A sum to zero, so that only f changes the mass.
+    conservative: bool
+    #: The terms of f, each with the matrix that carries it onto the nodes.
+    sources: list[tuple[Sparse, InTime]] = field(default_factory=list)
+    fluxes: list[tuple[Sparse, InTime]] = field(default_factory=list)
+    #: Dirichlet nodes and their values. Where two sets overlap, the later one counts.
+    values: list[tuple[Nodes, InTime]] = field(default_factory=list)
+    #: The rate at which a velocity carries u in through the boundary, per unit of u at each node.
+    inflow: Array | None = None
+    #: The largest cell Péclet number, with the mobility of a given state.
+    peclet: Callable[[Array], float] | None = None
+
+    @functools.cached_property
+    def held(self) -> NDArray[np.bool_]:
+        mask = np.zeros(self.weights.size, bool)
+        for nodes, _ in self.values:
+            mask[nodes] = True
+        return mask
+
+    @property
+    def forced(self) -> bool:
+        """Whether any data depends on time."""
+        return any(data.varies for _, data in [*self.sources, *self.fluxes, *self.values])
+
+    def load(self, t: float) -> Array | float:
+        return sum(spread @ term(t) for spread, term in self.sources + self.fluxes)
+
+    def with_boundary(self, u: Array, t: float) -> Array:
+        u = u.copy()
+        for nodes, value in self.values:
+            u[nodes] = value(t)
+        return u
+
+
+def keeps_mass(A: Sparse) -> bool:
+    """Whether the columns of A sum to zero, but for round-off."""
+    ones = np.ones(A.shape[0])
+    return bool((np.abs(ones @ A) <= 2e-15 * (ones @ abs(A))).all())

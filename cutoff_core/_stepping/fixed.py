@@ -1,0 +1,59 @@
+"""Steps of one size."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._discretize.system import System
+from .._input.checks import Array
+from .schedule import Schedule
+
+
+class FixedSteps:
+    """Steps of size `dt`, the last one shortened to end at `t_end`.
+
+    A time to save that lies between two steps is reached by a side step, which leaves the run as
+    it was. `floor` bounds an extrapolated state; without one, the mobility is lagged.
+    """
+
+    negligible = 0.0
+
+    def __init__(self, system: System, schedule: Schedule, floor: float | None = None) -> None:
+        self._system, self._schedule, self._floor = system, schedule, floor
+        whole, self._remainder = self._locate(schedule.end)
+        self.steps: int | None = whole + (self._remainder > 0)
+        self._taken, self._previous = 0, np.empty(0)
+        self._saves: dict[int, list[tuple[float, float]]] = {}
+        for t in schedule.save_at.tolist():
+            at_end = t >= schedule.end - schedule.slack
+            steps, side = (self.steps, 0.0) if at_end else self._locate(t)
+            self._saves.setdefault(steps, []).append((t, side))
+
+    def _locate(self, t: float) -> tuple[int, float]:
+        """The number of whole steps up to `t`, and the time left over."""
+        elapsed, dt = max(t - self._schedule.start, 0.0), self._schedule.dt
+        whole = round(elapsed / dt)
+        if abs(elapsed - whole * dt) <= self._schedule.slack:
+            return whole, 0.0
+        whole = math.floor(elapsed / dt)
+        return whole, elapsed - whole * dt
+
+    def _step(self, u: Array, t: float, dt: float) -> Array:
+        frozen = u
+        if self._floor is not None and self._taken:  # To the middle of the step.
+            ahead = u + dt / (2 * self._schedule.dt) * (u - self._previous)
+            frozen = np.maximum(ahead, self._floor)
+        return self._system.step(u, t, dt, frozen)
+
+    def saves(self, t: float, raw: Array, u: Array) -> Iterator[tuple[float, Array]]:
+        for time, side in self._saves.get(self._taken, ()):
+            yield time, self._step(u, t, side) if side else raw
+
+    def advance(self, t: float, u: Array) -> tuple[float, Array] | None:
+        if self._taken == self.steps:
+            return None
+        schedule, last = self._schedule, self._taken + 1 == self.steps
+        raw = self._step(u, t, (last and self._remainder) or schedule.dt)
+        self._taken, self._previous = self._taken + 1, u
+        return schedule.end if last else schedule.start + self._taken * schedule.dt, raw
