@@ -7,7 +7,7 @@ import sys as _sys
 
 from . import diagnostics
 from ._discretize.scheme import Scheme
-from ._errors import MassWarning, SolverError
+from ._errors import AccuracyWarning, MassWarning, SolverError
 from ._grid import Grid
 from ._input.limits import limits
 from ._problems import Diffusion, LinearSystem, ThinFilm
@@ -19,6 +19,7 @@ from ._stepping.cutoff import conservative_cutoff, cutoff
 from ._sweep import sweep
 
 __all__ = [
+    "AccuracyWarning",
     "Diffusion",
     "Dirichlet",
     "Flux",

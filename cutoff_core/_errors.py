@@ -26,5 +26,12 @@ class MassWarning(UserWarning):
     """Cutoff has added more than 1% of the mass."""
 
 
+class AccuracyWarning(UserWarning):
+    """The run finished, but there is evidence that it is wrong.
+
+    The message names the cause and a remedy.
+    """
+
+
 class Breakdown(Exception):
     """A step cannot be taken. The time loop adds the time and the run, making a `SolverError`."""
