@@ -8,9 +8,9 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from .._errors import MassWarning, SolverError
+from .._errors import AccuracyWarning, MassWarning, SolverError
 from .._input import checks as check
-from ._scene import Frame, Scene
+from ._scene import Content, Frame, Scene
 from ._slider import Slider
 from ._static import page
 
@@ -28,8 +28,9 @@ class Explorer:
     ----------
     compute : callable
         ``compute(**settings)`` returns a result. The last 16 are kept. If it raises a
-        `SolverError`, the reason is shown and the run up to there becomes the result. A
-        `MassWarning` is not shown: put the mass in the read-out.
+        `SolverError`, the reason is shown and the run up to there becomes the result. An
+        `AccuracyWarning` is shown in the same place. A `MassWarning` is not shown: put the mass in
+        the read-out.
     draw : callable
         ``draw(figure, result, **settings)`` fills an empty matplotlib figure, and returns a dict
         to read out, or nothing. With a `time` slider it returns a function of the time instead,
@@ -66,11 +67,7 @@ class Explorer:
 
         @functools.lru_cache(_CACHED_RESULTS)
         def result(**settings: Any) -> tuple[Any, str]:
-            try:
-                with warnings.catch_warnings(action="ignore", category=MassWarning):
-                    return compute(**settings), ""
-            except SolverError as error:
-                return error.solution, str(error)
+            return _outcome(compute, settings)
 
         @functools.lru_cache(1)
         def scene(**settings: Any) -> Scene:
@@ -85,20 +82,23 @@ class Explorer:
             self.time.default if self.time and time is None else time
         )
 
+    def _content(self) -> Content:
+        return Content(self.sliders, self.time, self.description, self._frame)
+
     def to_html(self, folder: str | os.PathLike[str], binder_url: str | None = None) -> str:
         """Draw every combination of the sliders' static values, and return HTML that shows them.
 
         The pictures go into `folder`, which must lie beside the page that gets the HTML. That page
         needs no kernel and no server. `binder_url` adds a link to the live version.
         """
-        return page(self, Path(folder), binder_url)
+        return page(self._content(), Path(folder), binder_url)
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         if folder := os.environ.get("CUTOFF_EXPLORER_FRAMES"):
             return {"text/html": self.to_html(folder, os.environ.get("CUTOFF_EXPLORER_BINDER"))}
         from ._live import LiveView
 
-        view = LiveView(self)
+        view = LiveView(self._content())
         # The picture stands in wherever there is no kernel, as in a stored notebook.
         picture = base64.b64encode(view.picture.value).decode()
         bundle = {"image/png": picture, "text/plain": repr(self)}
@@ -106,3 +106,24 @@ class Explorer:
 
     def __repr__(self) -> str:
         return f"<Explorer of {', '.join([*self.sliders, *(['time'] if self.time else [])])}>"
+
+
+def _outcome(compute: Callable[..., Any], settings: Mapping[str, Any]) -> tuple[Any, str]:
+    """The result, and the text of any `AccuracyWarning` or `SolverError` on the way to it."""
+    texts, show_as_usual = [], warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
+        if issubclass(category, AccuracyWarning):
+            texts.append(str(message))
+        else:
+            show_as_usual(message, category, *where)
+
+    with warnings.catch_warnings(action="ignore", category=MassWarning):
+        warnings.simplefilter("always", AccuracyWarning)
+        warnings.showwarning = show  # type: ignore[assignment]
+        try:
+            result = compute(**settings)
+        except SolverError as error:
+            result = error.solution
+            texts.append(str(error))
+    return result, " ".join(dict.fromkeys(texts))

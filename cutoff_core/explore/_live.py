@@ -1,40 +1,38 @@
 """An explorer as ipywidgets."""
 
 import html
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 try:
     import ipywidgets as widgets
 except ImportError as error:
     raise ImportError("Live sliders need ipywidgets: pip install ipywidgets") from error
 
+from ._scene import Content
 from ._slider import Slider, caption
-
-if TYPE_CHECKING:
-    from ._explorer import Explorer
 
 
 class LiveView:
     """The picture is one Image widget whose bytes are replaced, so nothing flickers."""
 
-    def __init__(self, explorer: "Explorer") -> None:
-        self._explorer = explorer
-        self.sliders = {name: _control(s, continuous=False) for name, s in explorer.sliders.items()}
+    def __init__(self, content: Content) -> None:
+        self._content = content
+        self.sliders = {name: _control(s, continuous=False) for name, s in content.sliders.items()}
         controls = list(self.sliders.values())
         for slider in controls:
             slider.observe(self._solve, "index")
         self.time: Any = None
-        if explorer.time:
-            self.time = _control(explorer.time, continuous=True)
+        if content.time:
+            self.time = _control(content.time, continuous=True)
             self.time.observe(self._show, "index")
-            last = len(explorer.time.values) - 1
+            last = len(content.time.values) - 1
             play = widgets.Play(self.time.index, max=last, interval=200, show_repeat=False)
             widgets.jslink((play, "value"), (self.time, "index"))
             controls += [self.time, play]
         self.busy, self.readout = widgets.HTML("&nbsp;"), widgets.HTML()
         self.picture = widgets.Image(format="png", layout={"width": "100%", "margin": "0"})
         # An Image widget takes no alternative text, so the description stands under it.
-        about = widgets.HTML(f"<i>{html.escape(explorer.description)}</i>")
+        about = widgets.HTML(f"<i>{html.escape(content.description)}</i>")
         rows = widgets.Box(controls, layout={"flex_flow": "row wrap"})
         self.widget = widgets.VBox(
             [rows, self.busy, self.picture, about, self.readout], layout={"max_width": "800px"}
@@ -57,10 +55,10 @@ class LiveView:
 
     def _present(self) -> None:
         settings = {
-            name: s.values[self.sliders[name].index] for name, s in self._explorer.sliders.items()
+            name: s.values[self.sliders[name].index] for name, s in self._content.sliders.items()
         }
-        time = self._explorer.time
-        frame = self._explorer._frame(settings, time.values[self.time.index] if time else None)
+        time = self._content.time
+        frame = self._content.frame(settings, time.values[self.time.index] if time else None)
         self.picture.value, self.readout.value = frame.encode("png"), frame.html()
 
 

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from .._input.checks import show
-from ._slider import caption
+from ._slider import Slider, caption
 
 SIZE, DPI = (7.2, 3.1), 110
 # Placing titles automatically takes a fifth of the time of a redraw.
@@ -21,11 +21,11 @@ _FIXED_TITLES: Any = {"axes.titley": 1.0}
 
 @dataclass(frozen=True)
 class Frame:
-    """A picture, its read-out, and why the run stopped early if it did."""
+    """A picture, its read-out, and why the run stopped early or is in doubt, if so."""
 
     image: Image.Image
     readout: dict[str, str]
-    failure: str
+    warning: str
 
     def encode(self, kind: str) -> bytes:
         """As "png", which is quick to write, or as "webp", which is small."""
@@ -39,17 +39,27 @@ class Frame:
             f"<b>{html.escape(value)}</b></span> "
             for name, value in self.readout.items()
         )
-        return items + (f"<div><b>⚠ {html.escape(self.failure)}</b></div>" if self.failure else "")
+        return items + (f"<div><b>⚠ {html.escape(self.warning)}</b></div>" if self.warning else "")
+
+
+@dataclass(frozen=True)
+class Content:
+    """All that a view needs: the controls, and ``frame(settings, time)`` for their positions."""
+
+    sliders: Mapping[str, Slider]
+    time: Slider | None
+    description: str
+    frame: Callable[..., Frame]
 
 
 class Scene:
     """The figure for one result. Frames at different times reuse its artists and its layout."""
 
     def __init__(
-        self, draw: Callable[..., Any], result: Any, failure: str, settings: Mapping[str, Any]
+        self, draw: Callable[..., Any], result: Any, warning: str, settings: Mapping[str, Any]
     ) -> None:
         self._figure = Figure(SIZE, DPI, layout="constrained", facecolor="white")
-        self._canvas, self._failure = FigureCanvasAgg(self._figure), failure
+        self._canvas, self._warning = FigureCanvasAgg(self._figure), warning
         with rc_context(_FIXED_TITLES):
             self._drawn = draw(self._figure, result, **settings)
 
@@ -63,4 +73,4 @@ class Scene:
         pixels = self._canvas.buffer_rgba()
         image = Image.frombuffer("RGBA", self._canvas.get_width_height(), pixels).convert("RGB")
         texts = {str(name): caption(value) for name, value in (readout or {}).items()}
-        return Frame(image, texts, self._failure)
+        return Frame(image, texts, self._warning)

@@ -6,24 +6,19 @@ import json
 from html import escape
 from importlib.resources import files
 from pathlib import Path
-from typing import TYPE_CHECKING
 from urllib.parse import quote
 
+from ._scene import Content
 from ._slider import Slider, caption
 
-if TYPE_CHECKING:
-    from ._explorer import Explorer
 
-
-def page(explorer: "Explorer", folder: Path, binder_url: str | None) -> str:
+def page(content: Content, folder: Path, binder_url: str | None) -> str:
     folder.mkdir(parents=True, exist_ok=True)
-    sliders = [*explorer.sliders.values(), *([explorer.time] if explorer.time else [])]
+    sliders = [*content.sliders.values(), *([content.time] if content.time else [])]
     frames = []
     # Time comes last and so varies fastest: each result is computed and laid out once.
     for values in itertools.product(*(slider.static for slider in sliders)):
-        frame = explorer._frame(
-            dict(zip(explorer.sliders, values)), *values[len(explorer.sliders) :]
-        )
+        frame = content.frame(dict(zip(content.sliders, values)), *values[len(content.sliders) :])
         data = frame.encode("webp")
         name = hashlib.sha256(data).hexdigest()[:16] + ".webp"
         (folder / name).write_bytes(data)
@@ -31,7 +26,7 @@ def page(explorer: "Explorer", folder: Path, binder_url: str | None) -> str:
         frames.append(
             {
                 "src": f"{quote(folder.resolve().name)}/{name}",
-                "alt": f"{explorer.description} {setting}.",
+                "alt": f"{content.description} {setting}.",
                 "readout": frame.html(),
             }
         )

@@ -1,8 +1,13 @@
 """`Explorer` on a reader's own functions, live and static."""
 
+import ast
+import warnings
+from pathlib import Path
+
 import pytest
 from browsing import watched_page
 
+import cutoff_core as cc
 from cutoff_core.explore import Explorer, Slider, log_steps
 from cutoff_core.explore._live import LiveView
 
@@ -23,6 +28,10 @@ def make(compute=lambda a: a):
     return Explorer(compute, draw, sliders, time=Slider("time", [0, 1]), description=AWKWARD)
 
 
+def live(explorer):
+    return LiveView(explorer._content())
+
+
 @pytest.fixture
 def static_page(tmp_path):
     html = make().to_html(tmp_path / "my frames")
@@ -32,7 +41,7 @@ def static_page(tmp_path):
 
 def test_time_only_scrubs_and_the_cache_is_bounded():
     calls, view = [], None
-    view = LiveView(make(lambda a: calls.append((a, view and view.busy.value)) or a))
+    view = live(make(lambda a: calls.append((a, view and view.busy.value)) or a))
     view.time.label = "1"
     view.sliders["a"].label = "3"
     view.sliders["a"].label = "2"
@@ -45,14 +54,61 @@ def test_time_only_scrubs_and_the_cache_is_bounded():
 
 
 def test_an_error_in_the_readers_function_is_shown_without_a_traceback():
-    view = LiveView(make(lambda a: 1 / (a - 3)))
+    view = live(make(lambda a: 1 / (a - 3)))
     view.sliders["a"].label = "3"
     assert "No picture for this setting. ZeroDivisionError" in view.readout.value
 
 
+def doubtful(a):
+    for _ in range(2 * (a == 3)):
+        warnings.warn("Too coarse. Use J > 9.", cc.AccuracyWarning, stacklevel=1)
+    return a
+
+
+@pytest.mark.parametrize("action", ["default", "error", "ignore"])
+def test_an_accuracy_warning_is_shown_in_the_frame_and_nowhere_else(action, tmp_path):
+    calls = []
+    explorer = make(lambda a: calls.append(a) or doubtful(a))
+    with warnings.catch_warnings(record=True, action=action) as escaped:
+        view = live(explorer)
+        for a in "3232":
+            view.sliders["a"].label = a
+            assert ("⚠ Too coarse. Use J &gt; 9.</b>" in view.readout.value) == (a == "3")
+        assert calls == [2, 3]
+        assert explorer.to_html(tmp_path).count("Too coarse") == 2
+    assert not [w for w in escaped if w.category is cc.AccuracyWarning]
+
+
+def test_a_breakdown_does_not_hide_an_earlier_warning():
+    def compute(a):
+        raise cc.SolverError("It broke.", doubtful(a))
+
+    assert "J &gt; 9. It broke." in make(compute)._frame({"a": 3}).html()
+
+
+def test_other_warnings_follow_the_readers_filters():
+    def compute(a):
+        warnings.warn("mass", cc.MassWarning, stacklevel=1)
+        warnings.warn("mine", stacklevel=1)
+        return a
+
+    with pytest.warns(UserWarning, match="mine") as caught:
+        assert "⚠" not in make(compute)._frame({}).html()
+    assert [(str(w.message), w.filename) for w in caught] == [("mine", __file__)]
+    with warnings.catch_warnings(action="error"), pytest.raises(UserWarning, match="mine"):
+        make(compute)._frame({})
+
+
+def test_nothing_but_the_package_imports_the_explorer():
+    for path in Path(cc.explore.__file__).parent.glob("_[a-z]*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                assert "explorer" not in ast.unparse(node).lower(), path.name
+
+
 def test_none_is_a_position_like_any_other():
     sliders = {"a": Slider("a", [0, None])}
-    view = LiveView(Explorer(lambda a: a, lambda figure, result, a: {"got": repr(result)}, sliders))
+    view = live(Explorer(lambda a: a, lambda figure, result, a: {"got": repr(result)}, sliders))
     view.sliders["a"].label = "off"
     assert "<b>None</b>" in view.readout.value
 
