@@ -1,0 +1,89 @@
+"""Recognize a scikit-fem triangle mesh, and refuse one that cannot be solved on."""
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from . import checks as check
+
+
+def is_mesh(space: Any) -> bool:
+    """Whether `space` is a `MeshTri`, or of a subclass, with straight sides and not periodic."""
+    skfem = sys.modules.get("skfem")  # Whoever has a mesh has loaded it.
+    return (
+        skfem is not None
+        and isinstance(space, skfem.MeshTri)
+        and space.elem.nodal_dofs == 1
+        and len(space.elem.doflocs) == 3
+    )
+
+
+def check_mesh(mesh: Any) -> None:
+    """Refuse, with the cause, anything but a sound mesh of linear triangles in the plane."""
+    if not is_mesh(mesh):
+        raise TypeError(
+            f"space must be a Grid or a skfem.MeshTri for a Diffusion, got {_described(mesh)}"
+        )
+    p, t = mesh.p, mesh.t
+    if len(p) != 2:
+        raise ValueError(
+            f"space must have its nodes in the plane, as an array of shape (2, n), got {p.shape}. "
+            "Transpose an array with a row per node, or drop z with MeshTri(mesh.p[:2], mesh.t)"
+        )
+    if not t.size:
+        raise ValueError("space must have at least one triangle, got none")
+    if t.min() < 0 or t.max() >= p.shape[1]:
+        raise ValueError(
+            f"space must number its nodes from 0 to {p.shape[1] - 1}, got triangles that use "
+            f"{t.min()} to {t.max()}. If they count from 1, use MeshTri(mesh.p, mesh.t - 1)"
+        )
+    if unused := p.shape[1] - np.unique(t).size:
+        raise ValueError(
+            f"space has {unused} nodes that belong to no triangle. "
+            "Drop them with mesh.remove_unused_nodes()"
+        )
+    if bad := np.flatnonzero(~np.isfinite(p).all(axis=0)).tolist():
+        raise ValueError(
+            f"space must have finite coordinates, got {p[:, bad[0]].tolist()} at node {bad[0]} "
+            f"({len(bad)} of {p.shape[1]} nodes are not finite)"
+        )
+    if flat := _flat_triangles(p[:, t]):
+        raise ValueError(
+            f"space has triangles of zero area: {check.show(flat)} ({len(flat)} of {t.shape[1]}). "
+            f"The first has the corners {p[:, t[:, flat[0]]].T.tolist()}. Mesh the region again, "
+            "or drop those on the boundary with mesh.remove_elements(indices)"
+        )
+
+
+def _flat_triangles(corners: check.Array) -> list[int]:
+    """Those whose area is within the round-off of their corners, whatever each axis's unit."""
+    (ax, bx), (ay, by) = corners[:, 1:] - corners[:, :1]
+    x, y = np.abs(corners).max(axis=1)
+    round_off = 4 * np.finfo(float).eps * (x * (abs(ay) + abs(by)) + y * (abs(ax) + abs(bx)))
+    return np.flatnonzero(abs(ax * by - ay * bx) <= round_off).tolist()
+
+
+def _described(space: Any) -> str:
+    """What `space` is, and how to get from it to something that can be solved on."""
+    skfem, name = sys.modules.get("skfem"), type(space).__name__
+    if skfem and isinstance(space, skfem.AbstractBasis):
+        return f"a {name}. Pass its .mesh"
+    if not (skfem and isinstance(space, skfem.Mesh)):
+        return check.show(space)
+    if space.elem.refdom.dim() == 3:
+        return (
+            f"a 3D mesh ({name}). Assemble its matrices with scikit-fem, and solve them as a "
+            "LinearSystem"
+        )
+    if space.elem.refdom.dim() == 1:
+        return f"a 1D mesh ({name}). Use Grid(J, (low, high))"
+    if not space.elem.nodal_dofs:
+        return (
+            f"a periodic or discontinuous mesh ({name}). Use Grid(J, bounds, periodic=True), or "
+            "for walls a plain MeshTri"
+        )
+    if isinstance(space, skfem.MeshTri):
+        return f"a mesh of curved triangles ({name}). Straighten it with MeshTri.from_mesh(mesh)"
+    straight = "mesh" if len(space.elem.doflocs) == 4 else "MeshQuad.from_mesh(mesh)"
+    return f"a mesh of quadrilaterals ({name}). Split it with {straight}.to_meshtri()"
