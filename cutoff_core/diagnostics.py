@@ -1,5 +1,6 @@
 """Measurements of a run."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -7,9 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._discretize.operators import Faces, mean, product
+from ._errors import AccuracyWarning
 from ._grid import Grid
 from ._input import checks as check
 from ._input.checks import Array
+from ._input.names import misplaced
 from ._solution import Solution
 
 __all__ = [
@@ -112,7 +115,10 @@ def _error(run: Solution, exact: Any) -> Array:
     space, shape = run.space, run.weights.shape
     points = space.coords if isinstance(space, Grid) else [] if space is None else space.p
     if callable(exact):
-        check.signature("exact", exact, "txy"[: len(points) + 1])
+        arguments = "txy"[: len(points) + 1]
+        check.signature("exact", exact, arguments)
+        if message := misplaced("exact", exact, arguments):
+            warnings.warn(message, AccuracyWarning, stacklevel=3)
         exact = check.call("exact", exact, run.t[-1], *points)
     return run.u[-1] - check.shaped("exact", check.finite_array("exact", exact), shape)
 

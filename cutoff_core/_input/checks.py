@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .names import pointer
+
 Array = NDArray[np.float64]
 show = reprlib.repr
 
@@ -106,7 +108,10 @@ def signature(name: str, function: Callable[..., Any], arguments: Sequence[str])
     try:
         found.bind(*arguments)
     except TypeError:
-        raise TypeError(f"{wanted}, got a function of {found}") from None
+        message = f"{wanted}, got a function of {found}"
+        if advice := pointer(name, function, arguments):
+            message += f". {advice}"
+        raise TypeError(message) from None
 
 
 def call(name: str, function: Callable[..., Any], *arguments: Any) -> Any:

@@ -56,6 +56,13 @@ CASES = {
     r"source must be a function of \(t, x\)": lambda: diffuse(source=lambda x: x),
     r"boundary must be a function of \(t, x\), got sin": lambda: diffuse(boundary=cc.Flux(np.sin)),
     r"mobility must be a function of \(u\)": lambda: cc.ThinFilm(1, lambda t, u: u),
+    r"source must .* of \(u\). .*reaction=lambda u: ": lambda: diffuse(source=lambda u: u),
+    "tensor must be a function .*mobility=": lambda: diffuse(SQUARE, tensor=lambda c: c),
+    "boundary must be a function .*Robin": lambda: diffuse(boundary=cc.Flux(lambda u: -u)),
+    "velocity on time is not supported": lambda: diffuse(velocity=lambda t, x: t),
+    "source must .* belongs in matrix": lambda: solve(
+        cc.LinearSystem([[1]], 1, lambda t, y: y), None
+    ),
     "initial .* NumPy": lambda: diffuse(initial=lambda x: math.cos(x)),
     "source .* NumPy": lambda: diffuse(source=lambda t, x: 1 if x > 0.5 else 0),
     "mobility .* NumPy": lambda: solve(cc.ThinFilm(1, math.sqrt)),

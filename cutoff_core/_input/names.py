@@ -1,0 +1,154 @@
+"""Notice a function whose parameter names show that it expects other arguments than it gets.
+
+Functions are called by position, so ``source=lambda x, t: ...`` runs, and solves another problem.
+Only names with a settled meaning count: T may be a temperature or a time, and rho a radius.
+"""
+
+import functools
+import inspect
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+#: What each field's function is given in 2D. Of several forms, the first that it accepts is used.
+ROLES = {
+    "initial": ["xy"],
+    "tensor": ["xy"],
+    "velocity": ["xy"],
+    "drift": ["xy"],
+    "source": ["txy"],
+    "boundary": ["txy"],
+    "mobility": ["u"],
+    "pressure": ["u"],
+    "reaction": ["u", "utxy"],
+}
+_NAMES = {
+    "u": "u U uu c C h conc concentration density temp temperature thickness state solution",
+    "t": "t tt time times",
+    "x": "x X xx xs pos position",
+    "y": "y Y yy ys",
+}
+_MEANING = {name: role for role, names in _NAMES.items() for name in names.split()}
+_KIND = {"u": "the solution", "t": "time", "x": "position", "y": "position"}
+_GIVEN = {
+    "u": "the solution u",
+    "t": "the time t",
+    "x": "the coordinate x",
+    "y": "the coordinate y",
+}
+#: Where a dependence belongs, if the field does not offer it.
+_ELSEWHERE = {
+    ("source", "the solution"): (
+        "Pass a term that depends on the solution to Diffusion as reaction=lambda u: ... "
+        "or reaction=lambda u, {txy}: ..."
+    ),
+    ("tensor", "the solution"): (
+        "Pass a factor that depends on the solution as mobility=lambda u: ..."
+    ),
+    ("boundary", "the solution"): (
+        "For an inflow of coefficient * (value - u), use Robin(coefficient, value)."
+    ),
+    ("mobility", "position"): "A factor that depends on position belongs in a Diffusion's tensor.",
+    ("initial", "time"): "Fix the time at the start, as in initial=lambda {xy}: f(0, {xy}).",
+}
+_LIBRARIES = {"numpy", "scipy", "skfem"}
+
+
+def misplaced(name: str, function: Any, arguments: Sequence[str]) -> str | None:
+    """What is amiss if `function` is called with `arguments`, from "utxy", and the remedy."""
+    given = list(zip(_parameters(function), arguments))
+    wrong, previous = [], "_"
+    for parameter, role in given:
+        if not _fits(parameter.name, role, previous):
+            wrong.append((parameter, role))
+        previous = parameter.name
+    if not wrong:
+        return None
+    receipts = " and ".join(f"{p.name} receives {_GIVEN[role]}" for p, role in wrong)
+    order = ", ".join(arguments)
+    remedy = pointer(name, function, arguments) or f"Write it as lambda {order}: ..."
+    return (
+        f"{name} is called with ({order}), so its parameter {receipts}. {remedy} "
+        f"If it gets what you meant, rename the parameter{'s' * (len(wrong) > 1)}."
+    )
+
+
+def misplaced_in(problem: Any, ndim: int) -> str | None:
+    """`misplaced` for every function of a problem, as one message. A `LinearSystem` has ndim 0."""
+    absent, messages = "xy"[ndim:], []
+    for field, forms in ROLES.items():
+        forms = ["".join(role for role in form if role not in absent) for form in forms]
+        for name, function in _functions(field, getattr(problem, field, None)).items():
+            form = next((form for form in forms if _accepts(function, form)), forms[-1])
+            messages.append(misplaced(name, function, form))
+    return " ".join(filter(None, messages)) or None
+
+
+def pointer(name: str, function: Any, arguments: Sequence[str]) -> str:
+    """Where to put what `function` asks for and `arguments` do not offer. Empty if nothing."""
+    field, offered = name.partition("[")[0], {_KIND[role] for role in arguments}
+    required = [p.name for p in _parameters(function) if p.default is p.empty]
+    kinds = dict.fromkeys(_KIND[_MEANING[p]] for p in required if p in _MEANING)
+    lacking = [kind for kind in kinds if kind not in offered]
+    if lacking and field == "source" and offered == {"time"}:  # Here x or y is the solution too.
+        return (
+            "The source of a LinearSystem depends on t alone. A term that is linear in the "
+            "solution belongs in matrix, and a nonlinear one is not supported."
+        )
+    if field == "reaction" and lacking:
+        return "For time or position, write it as lambda u, t, x: ..., with y as well in 2D."
+    xy = ", ".join(role for role in arguments if role in "xy")
+    return " ".join(
+        _ELSEWHERE.get((field, kind), f"Dependence of {field} on {kind} is not supported.").format(
+            xy=xy, txy=f"t, {xy}"
+        )
+        for kind in lacking
+    )
+
+
+def _fits(name: str, role: str, previous: str) -> bool:
+    meaning = _MEANING.get(name, role)
+    if (meaning, role) == ("y", "x"):  # The only coordinate, or the first of (y, z).
+        return True
+    if (meaning, role) == ("x", "y"):  # The second of (r, x), but not of (y, x) or (_, x).
+        return previous not in _MEANING and not previous.startswith("_")
+    return meaning == role
+
+
+def _functions(field: str, value: Any) -> dict[str, Any]:
+    """What a field holds, by the name to report: a boundary has a value for each side."""
+    if field != "boundary":
+        return {field: value}
+    if isinstance(value, Mapping):
+        return {f"boundary[{side!r}]": getattr(c, "value", None) for side, c in value.items()}
+    return {field: getattr(value, "value", None)}
+
+
+def _accepts(function: Any, arguments: Sequence[str]) -> bool:
+    try:
+        inspect.signature(function).bind(*arguments)
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
+def _parameters(function: Any) -> list[inspect.Parameter]:
+    """The positional parameters, if the user named them. A library calls any argument x."""
+    if isinstance(function, np.vectorize):
+        function = function.pyfunc
+    code = function
+    while isinstance(code, functools.partial):
+        code = code.func
+    if not callable(code) or isinstance(code, np.ufunc) or inspect.isbuiltin(code):
+        return []
+    code = inspect.unwrap(code)
+    if not inspect.isroutine(code):
+        code = type(code).__call__
+    if str(getattr(code, "__module__", "")).partition(".")[0] in _LIBRARIES:
+        return []
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return []
+    return [p for p in parameters if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
