@@ -13,7 +13,38 @@ from numpy.typing import NDArray
 from .names import pointer
 
 Array = NDArray[np.float64]
-show = reprlib.repr
+
+
+class _Brief(reprlib.Repr):
+    """A short repr on one line, which never cuts the digits out of a number."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.maxother = 120
+
+    def repr_instance(self, value: Any, level: int) -> str:
+        if isinstance(value, np.number):
+            return str(value)
+        if isinstance(value, np.ndarray) and value.size > 4:
+            return f"array of shape {value.shape}"
+        if inspect.isfunction(value):
+            return f"a function of {inspect.signature(value)}"
+        return " ".join(super().repr_instance(value, level).split())
+
+
+show = _Brief().repr
+
+
+def apart(value: float, other: float) -> str:
+    """`value` to three digits, or to as many more as tell it from `other`."""
+    digits = next((n for n in range(3, 18) if f"{value:.{n}g}" != f"{other:.{n}g}"), 3)
+    return f"{value:.{digits}g}"
+
+
+def precise(value: float) -> str:
+    """`value` to about seven digits, or more if it would pass for a round number that it is not."""
+    rounded = float(f"{value:.6g}")
+    return f"{value:.6g}" if value == rounded else apart(value, rounded)
 
 
 def number(name: str, value: Any) -> float:
@@ -81,10 +112,20 @@ def shaped(name: str, values: Array, shape: tuple[int, ...]) -> Array:
     return np.full(shape, values)
 
 
+def returned(name: str, values: Array, shape: tuple[int, ...]) -> Array:
+    """`shaped`, for what a function returned. Its arguments need not be the nodes."""
+    if values.ndim and values.shape != shape:
+        raise ValueError(
+            f"{name} must return one number, or a value for each point that it is called with "
+            f"(here of shape {shape}), got shape {values.shape}. Compute it from the arguments"
+        )
+    return shaped(name, values, shape)
+
+
 def weights(value: Any, shape: tuple[int, ...]) -> Array:
     array = shaped("weights", finite_array("weights", value), shape)
     if (array <= 0).any():
-        raise ValueError(f"weights must be greater than 0, got {array.min():g}")
+        raise ValueError(f"weights must be greater than 0, got {array.min() + 0:g}")
     return array
 
 
@@ -123,6 +164,11 @@ def call(name: str, function: Callable[..., Any], *arguments: Any) -> Any:
             raise TypeError(
                 f"{name} is called with whole arrays, and failed on them ({error}). Write it with "
                 "NumPy: np.cos for math.cos, np.where for if/else, np.maximum for max"
+            ) from error
+        if "inhomogeneous shape" in str(error):
+            raise TypeError(
+                f"{name} is called with whole arrays, and failed on them ({error}). To mix arrays "
+                "and numbers, return plain lists, such as [1 + x, 0], without np.array"
             ) from error
         raise
 

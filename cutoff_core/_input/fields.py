@@ -19,14 +19,23 @@ def _at(name: str, value: Any, points: Points) -> Any:
     return check.call(name, value, *(x.copy() for x in points))
 
 
-def _scalar(name: str, value: Any, shape: tuple[int, ...]) -> Array:
-    return check.shaped(name, check.finite_array(name, value), shape)
+def _scalar(name: str, value: Any, shape: tuple[int, ...], computed: bool = False) -> Array:
+    fit = check.returned if computed else check.shaped
+    return fit(name, check.finite_array(name, value), shape)
+
+
+def _shape(value: Any) -> tuple[int, ...] | None:
+    """The shape as an array, or None if it is ragged."""
+    try:
+        return np.asarray(value).shape
+    except ValueError:
+        return None
 
 
 def initial_values(initial: Any, points: Points, shape: tuple[int, ...], cut: bool) -> Array:
     """Nodal values. With `cut`, negative data is refused unless it is round-off."""
     given = _at("initial", initial, points)
-    u = _scalar("initial", given, shape)
+    u = _scalar("initial", given, shape, callable(initial))
     if cut and u.min() < -check.round_off(given) * np.abs(u).max():
         raise ValueError(
             f"initial must be 0 or more while cutoff is on, got a minimum of {u.min():.3g}. "
@@ -44,12 +53,13 @@ def in_time(
         constant = _scalar(name, value, size).ravel()
         return lambda t: constant
     check.signature(name, value, "txy"[: len(points) + 1])
+    fit = check.returned if len(points) else check.shaped
 
     def at(t: float) -> Array:
         values = check.real_array(name, check.call(name, value, t, *(x.copy() for x in points)))
         if not np.isfinite(values).all():
-            raise Breakdown(f"{name} is not finite at t = {t:.6g}. Check that function")
-        return check.shaped(name, values, size).flatten()
+            raise Breakdown(f"{name} is not finite at t = {t:.12g}. Check that function")
+        return fit(name, values, size).flatten()
 
     return at
 
@@ -66,7 +76,13 @@ def vector(name: str, value: Any, points: Points) -> Array:
         given = [given]
     if not _has_length(given, d):
         raise ValueError(f"{name} must have {d} components in {d}D, got {check.show(given)}")
-    return np.array([_scalar(name, entry, points[0].shape) for entry in given])
+    shape = points[0].shape
+    if not callable(value) and any(callable(e) or _shape(e) not in [(), shape] for e in given):
+        form = (
+            "a number, or a function of (x)" if d == 1 else "two numbers, or a function of (x, y)"
+        )
+        raise ValueError(f"{name} must be {form} that returns that, got {check.show(value)}")
+    return np.array([_scalar(name, entry, shape, callable(value)) for entry in given])
 
 
 def is_matrix(value: Any) -> bool:
@@ -78,10 +94,19 @@ def tensor(value: Any, points: Points) -> Array:
     given, d, shape = _at("tensor", value, points), len(points), points[0].shape
     if isinstance(given, np.matrix):
         given = np.asarray(given)
+    if not callable(value) and _shape(given) not in [(), (1, 1), (2, 2)]:
+        raise ValueError(
+            "tensor must be a number, a matrix of numbers (2 x 2 in 2D), or a function of "
+            f"(x[, y]) that returns either, got {check.show(given)}. For values that vary from "
+            "node to node or triangle to triangle, pass a function, such as "
+            "lambda x, y: np.where(x < 0.5, 1, 10)"
+        )
     if not is_matrix(given):
-        D = np.multiply.outer(np.eye(d), _scalar("tensor", given, shape))
+        D = np.multiply.outer(np.eye(d), _scalar("tensor", given, shape, computed=True))
     elif _has_length(given, d) and all(_has_length(row, d) for row in given):
-        D = np.array([[_scalar("tensor", entry, shape) for entry in row] for row in given])
+        D = np.array(
+            [[_scalar("tensor", entry, shape, computed=True) for entry in row] for row in given]
+        )
     else:
         raise ValueError(
             f"tensor must be a number or a {d} x {d} matrix in {d}D, got {check.show(given)}"
@@ -95,5 +120,10 @@ def tensor(value: Any, points: Points) -> Array:
         ("positive semidefinite (no negative eigenvalue)", lowest < -slack),
     ]:
         if flawed.any():
-            raise ValueError(f"tensor must be {wanted}, got {D[..., flawed.argmax()].tolist()}")
+            first = flawed.argmax()
+            place = ", ".join(f"{axis} = {x[first]:.12g}" for axis, x in zip("xy", points))
+            raise ValueError(
+                f"tensor must be {wanted}, got {D[..., first].tolist()}"
+                + (f" at {place}" if callable(value) else "")
+            )
     return (D + D.swapaxes(0, 1)) / 2

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from .checks import apart
+
 
 @dataclass(slots=True)
 class Limits:
@@ -19,6 +21,6 @@ def enforce(limit: str, needed: float, cause: str, remedy: str) -> None:
     allowed = getattr(limits, limit)
     if needed > allowed:
         raise ValueError(
-            f"{cause} needs {needed:.3g} {limit.replace('_', ' ')}, over the limit of "
-            f"{allowed:.3g}. {remedy}, or raise cutoff_core.limits.{limit}"
+            f"{cause} needs {apart(needed, allowed)} {limit.replace('_', ' ')}, over the limit "
+            f"of {apart(allowed, needed)}. {remedy}, or raise cutoff_core.limits.{limit}"
         )

@@ -56,7 +56,7 @@ def check_mobility(mobility: Any) -> None:
 def evaluate(mobility: Mobility, u: Array) -> Array:
     """The mobility at `u`, which must come out finite and nonnegative."""
     values = check.call("mobility", mobility, u) if callable(mobility) else mobility
-    m = check.shaped("mobility", check.real_array("mobility", values), u.shape)
+    m = check.returned("mobility", check.real_array("mobility", values), u.shape)
     if check.lowest(m) >= 0 and check.highest(m) < np.inf:
         return m
     bad = np.flatnonzero(~((m >= 0) & (m < np.inf)))
@@ -66,6 +66,10 @@ def evaluate(mobility: Mobility, u: Array) -> Array:
             f"the solution is negative (u = {u[worst]:.2g}), where the mobility is "
             f"{'negative' if m[worst] < 0 else 'undefined'}. Turn cutoff on with delta=0"
         )
+    worst = bad[m[bad].argmin()]
     raise Breakdown(
-        f"mobility must be finite and 0 or more, got {m[worst]:.3g} at u = {u[worst]:.3g}"
+        f"mobility must be finite and 0 or more, got {m[worst]:.3g} at "
+        f"u = {check.precise(u[worst])}. The solution has left the range where the mobility is "
+        "valid, or began outside it. Check the data, or extend the mobility beyond that range by "
+        "applying it to np.clip(u, low, high)"
     )

@@ -1,7 +1,9 @@
 """One control of an explorer."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable
+from numbers import Real
 from typing import Any
 
 from .._input import checks as check
@@ -30,10 +32,10 @@ class Slider:
         static: Iterable[Any] | None = None,
     ) -> None:
         self.label, self.values = label, tuple(values)
-        if not self.values or len(set(self.values)) < len(self.values):
-            raise ValueError(
-                f"values must be one or more, all different, got {check.show(self.values)}"
-            )
+        repeated = [value for value, count in Counter(self.values).items() if count > 1]
+        if not self.values or repeated:
+            got = f"{check.show(repeated[0])} more than once" if repeated else "none"
+            raise ValueError(f"values must be one or more, all different, got {got}")
         self.default = self.values[0] if default is ... else self._find("default", default)
         kept = self.values if static is None else [self._find("static", v) for v in static]
         self.static = tuple(v for v in self.values if v in kept or v == self.default)
@@ -44,9 +46,11 @@ class Slider:
             floats = isinstance(value, float) and isinstance(wanted, float)
             if value == wanted or (floats and math.isclose(value, wanted)):
                 return value
-        raise ValueError(
-            f"{name} must be among the values {check.show(self.values)}, got {wanted!r}"
-        )
+        message = f"{name} must be among the values {check.show(self.values)}, got {wanted!r}"
+        numbers: list[Any] = [value for value in self.values if isinstance(value, Real)]
+        if numbers and isinstance(wanted, Real):
+            message += f". The nearest is {min(numbers, key=lambda value: abs(value - wanted))}"
+        raise ValueError(message)
 
 
 def log_steps(low: float, high: float) -> list[float]:

@@ -42,6 +42,29 @@ CASES = {
     "tensor must be positive semidefinite.*2e-17": lambda: cc.Diffusion(1, 1e-17 * (2 - np.eye(2))),
     "tensor must be positive semidefinite.*-0.4": lambda: diffuse(tensor=lambda x: x - 0.5),
     "tensor must be .* 1 x 1 matrix in 1D": lambda: diffuse(tensor=np.eye(2)),
+    r"tensor must be a number, .* got array of shape \(32,\).*pass a function": lambda: (
+        cc.Diffusion(1, np.ones(32))
+    ),
+    r"tensor must be a number, .* got \[1, 1, 1\]": lambda: cc.Diffusion(1, [1, 1, 1]),
+    r"tensor must be a number, .* got \[\[array": lambda: cc.Diffusion(
+        1, [[np.ones(9), 0], [0, 1]]
+    ),
+    "tensor must be positive .* at x = 0.0625": lambda: diffuse(tensor=lambda x: x - 0.5),
+    "tensor is called .* return plain lists": lambda: diffuse(
+        SQUARE, tensor=lambda x, y: np.array([[1 + x, 0], [0, 1]])
+    ),
+    r"source must return .* each point .* got shape \(4,\)": lambda: diffuse(
+        MeshTri(), source=lambda t, x, y: np.ones(4)
+    ),
+    r"velocity must be a number, or .* shape \(9,\)": lambda: diffuse(velocity=np.ones(9)),
+    r"velocity must be two numbers, .* got \[a function": lambda: diffuse(
+        SQUARE, velocity=[lambda x, y: x, 0]
+    ),
+    r"got -1e-12 at u = 1\.000000000001\. ": lambda: diffuse(
+        initial=1 + 1e-12, mobility=lambda u: u * (1 - u)
+    ),
+    "weights must be greater than 0, got 0": lambda: cc.LinearSystem([[1]], 1, weights=-0.0),
+    r"needs 5000001 nodes, over the limit of 5000000\.": lambda: cc.Grid(5_000_000, (0, 1)),
     "velocity must have 2 components": lambda: diffuse(SQUARE, velocity=1),
     "mobility must be 0 or more, got -1": lambda: cc.ThinFilm(1, -1),
     "mobility must be finite and 0 or more, got -1": lambda: diffuse(mobility=lambda u: -u),
@@ -95,6 +118,22 @@ def test_it_is_refused(message):
         assert tracemalloc.get_traced_memory()[1] < 5e6
     finally:
         tracemalloc.stop()
+
+
+def test_a_solution_that_leaves_the_range_of_its_mobility_is_explained():
+    def mobility(u):
+        return u * (1 - u)
+
+    with pytest.raises(cc.SolverError, match=r"at u = 1\.003\d*\. The solution has left the range"):
+        diffuse(initial=0.903, source=1, mobility=mobility)
+    run = diffuse(initial=0.903, source=1, mobility=lambda u: mobility(np.clip(u, 0, 1)))
+    assert run.u[-1] == pytest.approx(1.903)
+
+
+def test_a_late_time_is_not_rounded_away():
+    problem = cc.Diffusion(1, source=lambda t, x: math.nan if t > 1e6 + 0.5 else 0)
+    with pytest.raises(cc.SolverError, match=r"source is not finite at t = 1000000\.5"):
+        solve(problem, t_start=1e6, t_end=1e6 + 1)
 
 
 def test_a_limit_can_be_moved(monkeypatch):

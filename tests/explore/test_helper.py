@@ -122,6 +122,13 @@ def test_a_default_must_be_a_position():
         Slider("a", [1, 2], 3)
 
 
+def test_a_long_list_does_not_hide_the_value_at_fault():
+    with pytest.raises(ValueError, match=r"The nearest is 5\.55\d+e-17"):
+        Slider("a", [0.1 * k - 0.3 for k in range(9)], 0)
+    with pytest.raises(ValueError, match="got 8 more than once"):
+        Slider("a", [*range(9), 8])
+
+
 def test_static_sliders_work_by_keyboard_and_escape_their_text(browser, static_page):
     with watched_page(browser, viewport={"width": 400, "height": 700}) as page:
         page.goto(static_page)
