@@ -1,7 +1,6 @@
 """Problem + space → discrete system."""
 
 import math
-import sys
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +11,8 @@ from .._grid import Grid
 from .._input import checks as check
 from .._input import fields
 from .._input.limits import enforce
-from .._problems import Diffusion, LinearSystem, Problem, ThinFilm
+from .._input.meshes import check_mesh
+from .._problems import LinearSystem, Problem, ThinFilm
 from .._problems.mobility import evaluate
 from . import differences, matrices
 from .equations import Equations
@@ -38,11 +38,10 @@ def node_count(problem: Problem, space: Any) -> int:
         return math.prod(space.shape)
     elif isinstance(problem, ThinFilm):
         wanted = "a Grid"
-    elif "skfem" in sys.modules and type(space) is sys.modules["skfem"].MeshTri:
+    else:
+        check_mesh(space)
         enforce("nodes", space.p.shape[1], "space", "Use a coarser mesh")
         return space.p.shape[1]
-    else:
-        wanted = "a Grid or a skfem.MeshTri"
     name = type(problem).__name__
     raise TypeError(f"space must be {wanted} for a {name}, got {check.show(space)}")
 

@@ -15,7 +15,7 @@ from .pattern import Pattern
 
 @dataclass
 class Cells:
-    """Each cell's k nodes, shaped (k, cells), and its share of each matrix, shaped (k, k, cells)."""
+    """Each cell's k nodes, shaped (k, cells), and share of each matrix, shaped (k, k, cells)."""
 
     nodes: Nodes
     weights: Array
