@@ -62,8 +62,8 @@ def discretize(problem: Problem, space: Any, method: Tableau, scheme: Scheme, cu
 
     if isinstance(problem, ThinFilm):
         film = BandedFilm if space.ndim == 1 and not space.periodic else StencilFilm
-        step = film(space, problem.mobility, method, scheme.face == "limited").step
-        system = System(step, u, space.weights, space, nonlinear=True)
+        stepper = film(space, problem.mobility, method, scheme.face == "limited")
+        system = System(stepper.step, u, space.weights, space, nonlinear=True)
     elif isinstance(space, Grid):
         system = _staged(differences.equations(problem, space, scheme), method, u, space)
     else:

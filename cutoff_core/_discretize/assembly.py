@@ -75,7 +75,7 @@ def assemble(problem: Diffusion, cells: Cells, upwind: bool) -> Equations:
     return ode
 
 
-def _upwinding(pattern: Pattern, diffusion: Array, flow: Array, steep: Array) -> Array:
+def _upwinding(pattern: Pattern, diffusion: Array, flow: Array, steep: Any) -> Array:
     """The least symmetric diffusion with which the flow couples no two nodes negatively.
 
     It keeps constants and the mass. A negative coupling that the tensor causes is left alone:
@@ -88,7 +88,7 @@ def _upwinding(pattern: Pattern, diffusion: Array, flow: Array, steep: Array) ->
     return added
 
 
-def _crossing(gain: Array, rim: Nodes, size: float) -> Array:
+def _crossing(gain: Any, rim: Nodes, size: float) -> Array:
     """The part of each node's mass gain that is −b·n on the boundary, not div b or round-off."""
     inside = np.abs(np.delete(gain, rim)).max(initial=0)
     crossing = np.zeros(gain.size)

@@ -41,7 +41,7 @@ def _cells(problem: Diffusion, basis: Any, scheme: Scheme) -> Cells:
     slopes = np.array([hat[0].grad[..., 0] for hat in basis.basis])
     D = (fields.tensor(problem.tensor, points).reshape(2, 2, *dx.shape) * dx).sum(axis=-1)
     mass = np.einsum("anq,bnq,nq->abn", hats, hats, dx)
-    weights = np.bincount(nodes.ravel(), mass.sum(axis=1).ravel())
+    weights: Any = np.bincount(nodes.ravel(), mass.sum(axis=1).ravel())
     diffusion = -np.einsum("ain,ijn,bjn->abn", slopes, D, slopes)
     cells = Cells(nodes, weights, mesh.boundary_nodes(), (diffusion + diffusion.swapaxes(0, 1)) / 2)
     if scheme.mass == "consistent":

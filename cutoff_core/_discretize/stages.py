@@ -29,7 +29,7 @@ class StageSolver:
         self._moving = any(value.varies for _, value in ode.values)
         self._steady_load = None if self._forced else ode.load(0.0)
         # One factorization for dt, and one for a half step, a side step or a short last step.
-        self._constant = functools.lru_cache(2)(functools.partial(self._factor, ode.matrix))
+        self._constant = functools.lru_cache(2)(self._factor_constant)
         if isinstance(pattern := ode.pattern, Pattern):
             self._coupled = np.flatnonzero(ode.held[pattern.row] | ode.held[pattern.column])
             self._pinned = pattern.diagonal[self._held]
@@ -40,6 +40,10 @@ class StageSolver:
         if self._held.size:
             entries[self._coupled], entries[self._pinned] = 0, 1
         return self._ode.pattern.factor(entries)
+
+    def _factor_constant(self, c: float) -> Solve:
+        assert not callable(self._ode.matrix)
+        return self._factor(self._ode.matrix, c)
 
     def step(self, u: Array, t: float, dt: float, frozen: Array) -> Array:
         ode, gamma, rows, held = self._ode, self._method.gamma, self._method.rows, self._held
