@@ -96,5 +96,6 @@ def _cells(J: Any, ndim: int) -> tuple[int, ...]:
     if len(counts) != ndim:
         raise ValueError(f"J must be one number or one per pair of bounds ({ndim}), got {J}")
     if any(j < 2 or not j.is_integer() for j in counts):
-        raise ValueError(f"J must be a whole number of cells, 2 or more, got {J}")
+        hint = ". Use round(J)" if min(counts) >= 2 else ""
+        raise ValueError(f"J must be a whole number of cells, 2 or more, got {J}{hint}")
     return tuple(map(int, counts))

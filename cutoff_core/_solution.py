@@ -73,7 +73,7 @@ class Solution:
 
     def __repr__(self) -> str:
         times = f"{len(self.t)} saved" + (
-            f", the last at t = {self.t[-1]:g}" if len(self.t) else ""
+            f", the last at t = {self.t[-1]:.12g}" if len(self.t) else ""
         )
         nodes = " x ".join(map(str, self.weights.shape))
         return f"<Solution on {nodes} nodes: {len(self.history.t)} steps, {times}>"

@@ -51,9 +51,12 @@ def solve(
         The equation and its data.
     space : Grid or skfem.MeshTri, optional
         A mesh serves for `Diffusion` only. A `LinearSystem` takes none.
-    dt : float
-        The step. The last one is shortened if need be, to end exactly at `t_end`.
-    t_end, t_start : float
+    dt : float, optional
+        Alone, a fixed step, of which the last is shortened if need be. Without `dt` the solver
+        chooses its steps. With both `dt` and `rtol` it chooses them too, and `dt` is the largest.
+    t_end : float
+        The time at which the run ends, exactly. It is a time, not a duration.
+    t_start : float
         To continue a run, pass its ``u[-1]`` as the initial data and its ``t[-1]`` as `t_start`.
     delta : float or None
         The floor, 0 or more. Initial and boundary values are raised to it as well, but negative
@@ -65,11 +68,16 @@ def solve(
         "sdirk3", "backward-euler", "crank-nicolson", or a number from 0 to 1 for that θ-method.
     save_at : float or array_like, optional
         The times to save, by default the start and the end. They are sorted and repeats dropped.
-        A time between two steps is reached by a side step, which leaves the run as it was.
+        Adaptive steps land on them. A time between two fixed steps is reached by a side step,
+        which leaves the run as it was.
     progress : bool
         Show a progress bar.
     scheme : Scheme
         Other stencils, mass matrices and ways to freeze the mobility than the paper's.
+    rtol, atol : float, optional
+        The error allowed to an adaptive step at each node is about ``atol + rtol * |u|``. `rtol`
+        defaults to 1e-4, and `atol` to ``rtol / 10`` of the range that u has covered so far, so
+        that units do not matter. Neither bounds the grid's error.
 
     Returns
     -------
@@ -88,6 +96,13 @@ def solve(
     -----
     MassWarning
         Once, if cutoff added more than 1% of the mass.
+    AccuracyWarning
+        Once, if there is evidence that the answer is wrong. It names the cause and a remedy.
+
+    Notes
+    -----
+    Adaptive steps notice a pulse in a source or a boundary value if it lasts 1/500 of the run.
+    To make sure of a shorter one, put a time within it in `save_at`.
     """
     schedule = Schedule(dt, t_start, t_end, save_at)
     adaptive = dt is None or rtol is not None

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._input import checks as check
 from .._input import fields
+from .._solution import Solution
 from .boundary import CLOSED, Boundary, check_boundary
 from .mobility import Mobility, PowerLaw, check_mobility
 
@@ -126,6 +127,8 @@ Problem = Diffusion | ThinFilm | LinearSystem
 
 
 def _check_initial(initial: Field) -> None:
+    if isinstance(initial, Solution):
+        raise TypeError("initial must be values, got a Solution. To continue it, pass its u[-1]")
     if not callable(initial):
         check.finite_array("initial", initial)
 

@@ -40,7 +40,9 @@ class AdaptiveSteps:
         self._taken, self._previous, self._raw = 0, np.empty(0), system.initial
         #: A size that a rejected step showed the data to bring about, and by when.
         self._foreseen = (0.0, -math.inf)
-        self._jumped = False
+        self._jumped, self._most = False, 4.0
+        ode = system.equations
+        self._roughness = fronts.roughness(ode.pattern) if system.fronts and ode else None
 
     @property
     def negligible(self) -> float:
@@ -61,7 +63,8 @@ class AdaptiveSteps:
             )
         self._tolerance.note(u)
         stop = min(self._saves[0], end) if self._saves else end
-        shortest, most = max(8 * math.ulp(t), 1e-40 * self._schedule.span), 4.0
+        shortest = max(8 * math.ulp(t), 1e-40 * self._schedule.span)
+        self._most = min(1.3 * self._most, 4.0)  # Growth resumes gently after a rejection.
         while True:
             # Equal steps to the next stop: no sliver is left, and a factorization can be kept.
             count = math.ceil((stop - t) / max(self._dt, shortest) * (1 - 1e-12))
@@ -74,20 +77,20 @@ class AdaptiveSteps:
                 raise
             except Breakdown as reason:
                 cause, error = str(reason), math.inf
-            factor = min(max(0.85 * max(error, 1e-9) ** (-1 / 3), 0.2), most)
+            factor = min(max(0.85 * max(error, 1e-9) ** (-1 / 3), 0.2), self._most)
             if error <= 1:
                 break
             if self._dt <= shortest:
                 if jump and not self._jumped:  # Time cannot resolve a switch any better.
                     break
                 raise Breakdown(f"the step collapsed to {dt:.2g}. {self._diagnose(u, cause)}")
-            self._dt, most = min(dt, self._dt) * factor, 1.0
+            self._dt, self._most = min(dt, self._dt) * factor, 1.0
         if not self._system.nonlinear and factor < 2:  # Not worth a new factorization.
             factor = 1.0
         if factor != 1:
-            self._dt = min(
-                max(dt * factor, self._dt * (count == 1 and factor > 1)), self._schedule.dt
-            )
+            # A step cut short by a stop says little about the longer one that was planned.
+            planned = self._dt if count == 1 and factor > 1 else 0.0
+            self._dt = min(max(dt * factor, planned), self._schedule.dt)
         self._taken, self._previous, self._raw = self._taken + 1, u, raw
         self._last, self._jumped = dt, error > 1
         return t_next, raw
@@ -110,17 +113,22 @@ class AdaptiveSteps:
 
         expected, until = self._foreseen
         allowed = self._tolerance.allowed(raw, expected if t < until else 0.0)
+        if self._roughness:
+            allowed += fronts.ROUGH * self._tolerance.rtol * self._roughness(raw)
         # The last cut left a kink, which a stiff problem irons out within any step. Its depth is a
-        # lower bound on the error already made, and following it would stall the run.
-        kink = 0.3 * highest(u - self._raw) if self._taken else 0.0
-        error = highest(np.abs(raw - whole) / (allowed + kink))
+        # lower bound on the error already made, and following it would stall the run. A linear
+        # problem's step grows only if it can double, so there the kink must not count at all.
+        kink, gap = highest(u - self._raw) if self._taken else 0.0, np.abs(raw - whole)
+        error = highest(
+            gap / (allowed + 0.3 * kink) if system.nonlinear else (gap - kink) / allowed
+        )
         if system.fronts:
             error = max(error, fronts.lag(u, predicted, raw) / fronts.HELD)
         if system.forcing is None:
             return raw, error, False
         missed = highest(np.abs(self._unsampled(system.forcing, t, dt)) / allowed)
         # From u = 0 every first response is all error, unless measured by what is to come.
-        size = 0.1 * min(highest(np.abs(whole - u)), highest(np.abs(raw - u)))
+        size = 0.1 * min(highest(np.abs(state - u)) for state in (whole, half, raw))
         if max(error, missed) > 1 and (t >= until or size > expected):
             self._foreseen = (size, t + dt)
         return raw, max(error, missed), missed > 1

@@ -1,4 +1,7 @@
-"""Tell whether a frozen mobility holds a front back."""
+"""What step control must know of a front: whether it is held back, and how sharp it is."""
+
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -6,6 +9,8 @@ from .._input.checks import Array, highest
 
 #: The `lag` beyond which a front wants to cross more cells in a step than it can.
 HELD = 0.3
+#: A step may err by this many times rtol × `roughness`: 0.3 of it at the default tolerance.
+ROUGH = 3000
 
 
 def lag(before: Array, after: Array, thawed: Array) -> float:
@@ -19,4 +24,19 @@ def lag(before: Array, after: Array, thawed: Array) -> float:
     left_out = highest((thawed - after) * (thawed > 2 * np.abs(after)))
     if left_out <= 1e-9 * highest(after):
         return 0.0
-    return left_out / max(highest((after - before) * (after > 1.2 * before)), left_out)
+    return left_out / max(highest((after - before) * (after > 4 * before)), left_out)
+
+
+def roughness(pattern: Any) -> Callable[[Array], float]:
+    """A function that measures the sharpest corner in a state: O(h⁴) if it is smooth and positive.
+
+    The grid places a sharp front no better than to a cell. Following each cell to rtol as it fills
+    would take twenty steps a cell, and change the answer by far less than the grid's error.
+    """
+    mean = pattern.matrix(1 / np.bincount(pattern.row)[pattern.row])
+
+    def sharpest(u: Array) -> float:
+        corner = np.abs(mean @ u - u)
+        return highest(corner * corner / (corner + np.abs(u) + 1e-300))
+
+    return sharpest

@@ -83,12 +83,12 @@ def march(
             if bar is not None:
                 bar.update(1 if control.steps else (t - schedule.start) / schedule.span - bar.n)
     except Breakdown as reason:
-        message = f"The run broke down after t = {t:.6g}: {reason}."
+        message = f"The run broke down after t = {schedule.show(t)}: {reason}."
         raise SolverError(message, record.unfinished()) from None
     except (KeyboardInterrupt, Exception) as error:
         vars(error)["solution"] = record.unfinished()
         error.add_note(
-            f"The run up to t = {t:.6g} is this exception's .solution "
+            f"The run up to t = {schedule.show(t)} is this exception's .solution "
             "(at a prompt or in a notebook: sys.last_value.solution)."
         )
         raise

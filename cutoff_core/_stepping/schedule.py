@@ -39,3 +39,8 @@ class Schedule:
                 f"save_at must lie between t_start={t_start} and t_end={t_end}, "
                 f"got {self.save_at[outside][0]}"
             )
+
+    def show(self, t: float) -> str:
+        """A time to six digits of the run's length, however late the run starts."""
+        late = max(math.floor(math.log10(abs(t) / self.span)), 0) if t and self.span else 0
+        return f"{t:.{6 + late}g}"

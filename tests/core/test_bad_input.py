@@ -142,3 +142,29 @@ def test_a_limit_can_be_moved(monkeypatch):
         solve()
     monkeypatch.setattr(cc.limits, "steps", 10)
     assert len(solve().history.t) == 10
+
+
+@pytest.mark.parametrize("failure", [MemoryError(), RuntimeError("SUPERLU_MALLOC fails for buf")])
+@pytest.mark.parametrize("steps", [{"dt": 0.1}, {}])
+def test_running_out_of_memory_is_not_blamed_on_the_step(monkeypatch, failure, steps):
+    def splu(*_, **__):
+        raise failure
+
+    monkeypatch.setattr("cutoff_core._discretize.pattern.splu", splu)
+    problem = cc.Diffusion(1, boundary=cc.Dirichlet(1), velocity=[1, 0])
+    with pytest.raises(cc.SolverError, match=r"not enough memory.*coarser") as error:
+        cc.solve(problem, cc.Grid(20, [(0, 1)] * 2), t_end=1, **steps)
+    assert "dt" not in str(error.value)
+
+
+def test_a_late_start_does_not_hide_the_time_of_a_breakdown():
+    broken = cc.LinearSystem([[0]], 1, lambda t: np.inf if t > 1e6 + 0.3 else 0)
+    with pytest.raises(cc.SolverError, match=r"after t = 1000000\.25:"):
+        cc.solve(broken, dt=0.25, t_start=1e6, t_end=1e6 + 1)
+
+
+def test_near_misses_are_told_the_way():
+    with pytest.raises(ValueError, match=r"round\(J\)"):
+        cc.Grid(0.3 / 0.1, (0, 1))
+    with pytest.raises(TypeError, match=r"initial.*u\[-1\]"):
+        cc.Diffusion(cc.solve(cc.Diffusion(1), cc.Grid(2, (0, 1)), t_end=1))
