@@ -68,7 +68,7 @@ def cut_and_shift(
     w, height = weights[payers], height[payers]
     if owed - w @ height > weights @ (1e-14 * np.abs(u) + negligible):
         remedy = "Lower delta, or use plain cutoff" if delta else "Look for a sink or an outflow"
-        mass = check.apart(weights @ u, delta * weights.sum())
+        mass = check.apart(float(weights @ u), delta * weights.sum())
         raise Breakdown(
             f"the mass {mass} cannot be kept with every value at or above delta={delta:g}. {remedy}"
         )
