@@ -2,17 +2,18 @@
 
 import contextlib
 import functools
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from threadpoolctl import ThreadpoolController
 
+from ._audit import Audit
+from ._audit.case import Case
 from ._discretize import discretize, node_count
 from ._discretize.methods import tableau
 from ._discretize.scheme import Scheme, settle
-from ._errors import MassWarning
+from ._errors import SolverError
 from ._input import checks as check
 from ._input.limits import enforce
 from ._problems import LinearSystem, Problem
@@ -105,44 +106,33 @@ def solve(
     times, nodes = len(schedule.save_at), node_count(problem, space)
     cause = f"save_at with {times} times on {nodes} nodes"
     enforce("saved_bytes", 16 * times * nodes, cause, "Save fewer times")
-    scheme = settle(scheme, problem, space, adaptive)
+    settled = settle(scheme, problem, space, adaptive)
 
     # BLAS threads only slow down sparse and banded work. A user's matrices may be dense.
     own = isinstance(problem, LinearSystem)
     threads = contextlib.nullcontext() if own else _thread_pools().limit(limits=1, user_api="blas")
     with threads, np.errstate(all="ignore"):  # Non-finite values are caught and explained.
-        system = discretize(problem, space, stages, scheme, cut=delta is not None)
+        system = discretize(problem, space, stages, settled, cut=delta is not None)
+        case = Case(problem, system, schedule, stages, scheme, adaptive, delta, conserve_mass)
+        audit = Audit(case)
         control: Control
         if adaptive:
             control = AdaptiveSteps(system, schedule, tolerance, delta)
         else:
             floor = delta or 0.0 if scheme.mobility == "extrapolated" else None
             control = FixedSteps(system, schedule, floor)
-        run = march(
-            system, schedule, control, delta, conserve_mass=conserve_mass, progress=progress
-        )
-    if delta is not None and not conserve_mass:
-        _warn_of_added_mass(run, system.initial, delta)
+        try:
+            run = march(
+                system,
+                schedule,
+                control,
+                delta,
+                conserve_mass=conserve_mass,
+                progress=progress,
+                watches=audit.watches,
+            )
+        except SolverError as error:
+            audit.explain(error)
+            raise
+        audit.conclude(run)
     return run
-
-
-def _warn_of_added_mass(run: Solution, initial: Any, delta: float) -> None:
-    """Compare all that cutoff added with the most mass the run held, apart from that."""
-    weights = run.weights.ravel()
-    added = weights @ np.maximum(delta - initial, 0) + np.cumsum(run.history.mass_added)
-    own = np.max(run.history.mass - added, initial=weights @ initial)
-    if added.size and added[-1] > 0.01 * own:
-        if added[-1] < own:
-            share = f"{added[-1] / own:.1%}"
-            advice = (
-                "Pass conserve_mass=True to keep the mass, or cut less: refine the grid or lower "
-                "delta."
-            )
-        else:
-            share = "most"
-            advice = (
-                "Suspect an unstable step, too high a delta, or a problem whose exact solution is "
-                "negative. conserve_mass=True would only hide that."
-            )
-        message = f"Cutoff added {share} of the mass over this run. {advice}"
-        warnings.warn(message, MassWarning, stacklevel=3)
