@@ -49,7 +49,7 @@ class Front(Check):
         if self._last and self._is_held(*self._last):
             when = "at the end of the run"
         elif self._held > 1 and share > SHARE:
-            when = f"for about {min(share, 1):.0%} of the run"
+            when = "for much of the run"
         else:
             return None
         return (

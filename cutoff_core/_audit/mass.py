@@ -40,7 +40,7 @@ def added_mass(case: Case, run: Solution, doubted: bool) -> str | None:
         return None
     weights, initial = run.weights.ravel(), case.system.initial
     added = weights @ np.maximum(case.delta - initial, 0) + np.cumsum(run.history.mass_added)
-    own = np.max(run.history.mass - added, initial=weights @ initial)
+    own = np.max(run.history.mass - added, initial=float(weights @ initial))
     if not (added.size and added[-1] > 0.01 * own):
         return None
     largest = run.u.max(initial=max(highest(initial), own / weights.sum()))

@@ -35,7 +35,7 @@ class Walls(Check):
             self._worst = self._net
 
     def finding(self, run: Solution) -> str | None:
-        first = run.weights.ravel() @ np.abs(self.case.system.initial)
+        first = float(run.weights.ravel() @ np.abs(self.case.system.initial))
         largest = np.abs(run.history.mass).max(initial=first)
         mass = max(largest, np.tensordot(np.abs(run.u), run.weights, run.u.ndim - 1).max(initial=0))
         if abs(self._worst) <= LEAK * mass:

@@ -44,6 +44,7 @@ def direct_step(grid, u, dt, method):
 @pytest.mark.parametrize("grid", GRIDS.values(), ids=GRIDS)
 @pytest.mark.parametrize("method", ["sdirk3", "crank-nicolson", "backward-euler", 0])
 @pytest.mark.parametrize("dt", [1e-7, 1e-5, 1e-1])
+@pytest.mark.filterwarnings("ignore::cutoff_core.AccuracyWarning")
 def test_a_step_matches_a_direct_solve_on_rough_lopsided_data(grid, method, dt):
     u = cc.cutoff(np.random.default_rng(1).normal(0.3, 1, grid.shape))
     run = cc.solve(cc.ThinFilm(u), grid, dt=dt, t_end=dt, method=method)
@@ -70,6 +71,7 @@ def test_the_series_matches_an_lu_through_rupture(monkeypatch):
 
 @pytest.mark.parametrize("grid", GRIDS.values(), ids=GRIDS)
 @pytest.mark.parametrize("dt", [1e-6, 1e-1])
+@pytest.mark.filterwarnings("ignore::cutoff_core.AccuracyWarning")
 def test_a_dry_zone_stays_exactly_dry_and_a_step_keeps_the_mass(grid, dt):
     x = grid.coords[0]
     run = cc.solve(cc.ThinFilm(cc.cutoff(np.abs(x) - 0.55) * (2 + x)), grid, dt=dt, t_end=dt)

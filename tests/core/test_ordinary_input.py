@@ -90,6 +90,7 @@ def runs(draw):
 
 
 @pytest.mark.filterwarnings("ignore::cutoff_core.MassWarning")
+@pytest.mark.filterwarnings("ignore::cutoff_core.AccuracyWarning")
 @settings(max_examples=250)
 @given(runs())
 def test_every_run_is_finite_and_above_the_floor_or_raises_solver_error(case):

@@ -108,7 +108,10 @@ def test_added_mass_is_warned_of_once_past_one_percent(drain, count):
 
 
 def test_an_unstable_run_is_not_told_to_conserve_its_mass():
-    with pytest.warns(cc.MassWarning, match="Suspect an unstable step"):
+    with (
+        pytest.warns(cc.AccuracyWarning, match="sdirk3"),
+        pytest.warns(cc.MassWarning, match="Suspect an unstable step"),
+    ):
         cc.solve(cc.Diffusion(np.abs), LINE, dt=0.01, t_end=0.1, method=0)
 
 
