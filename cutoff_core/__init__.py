@@ -11,7 +11,7 @@ from ._errors import AccuracyWarning, MassWarning, SolverError
 from ._grid import Grid
 from ._input.limits import limits
 from ._problems import Diffusion, LinearSystem, ThinFilm
-from ._problems.boundary import Dirichlet, Flux
+from ._problems.boundary import Dirichlet, Flux, Robin
 from ._problems.mobility import PowerLaw
 from ._solution import History, Solution
 from ._solve import solve
@@ -28,6 +28,7 @@ __all__ = [
     "LinearSystem",
     "MassWarning",
     "PowerLaw",
+    "Robin",
     "Scheme",
     "Solution",
     "SolverError",

@@ -12,6 +12,9 @@ from ._input import checks as check
 from ._input.checks import Array
 from ._input.limits import enforce
 
+#: The area at radius 1, and the power of the radius with which it grows.
+_UNIT_SPHERES = {"cylindrical": (2 * math.pi, 1), "spherical": (4 * math.pi, 2)}
+
 
 class Grid:
     """A uniform grid on an interval or a rectangle.
@@ -24,6 +27,8 @@ class Grid:
         One pair per axis. In 1D a bare pair will do.
     periodic : bool
         Join opposite sides. An axis then has J nodes; otherwise it has J + 1.
+    symmetry : {None, "cylindrical", "spherical"}
+        In 1D, make x the radius of a disc or a ball. A grid that starts at 0 has no left side.
 
     Attributes
     ----------
@@ -36,10 +41,19 @@ class Grid:
     coords : tuple of ndarray
         Each coordinate at every node, in "ij" order.
     weights : ndarray
-        Trapezoid weights: ``(weights * u).sum()`` is the integral of u.
+        Trapezoid weights: ``(weights * u).sum()`` is the integral of u. With symmetry they are the
+        areas of rings or the volumes of shells.
     """
 
-    def __init__(self, J: int | Sequence[int], bounds: ArrayLike, periodic: bool = False) -> None:
+    symmetry: str | None = None  # Also for grids that were pickled without one.
+
+    def __init__(
+        self,
+        J: int | Sequence[int],
+        bounds: ArrayLike,
+        periodic: bool = False,
+        symmetry: str | None = None,
+    ) -> None:
         self.bounds = _bounds(bounds)
         self.ndim = len(self.bounds)
         self.J = _cells(J, self.ndim)
@@ -47,6 +61,17 @@ class Grid:
         self.shape = tuple(j + (not self.periodic) for j in self.J)
         enforce("nodes", math.prod(map(float, self.shape)), f"J={J}", "Use a smaller J")
         self.spacing = tuple((high - low) / j for (low, high), j in zip(self.bounds, self.J))
+        if symmetry is not None:
+            check.choice("symmetry", symmetry, _UNIT_SPHERES)
+            if self.periodic or self.ndim > 1:
+                kind = "periodic" if self.periodic else "2D"
+                raise ValueError(f"symmetry applies only to a 1D grid with ends, got a {kind} one")
+            if self.bounds[0][0] < 0:
+                raise ValueError(
+                    f"bounds must start at a radius of 0 or more with symmetry={symmetry!r}, "
+                    f"got {self.bounds[0]}"
+                )
+            self.symmetry = symmetry
 
     @functools.cached_property
     def axes(self) -> tuple[Array, ...]:
@@ -65,11 +90,24 @@ class Grid:
 
     def __repr__(self) -> str:
         J = self.J[0] if len(set(self.J)) == 1 else self.J
-        return f"Grid({J}, {list(self.bounds)}{', periodic=True' if self.periodic else ''})"
+        more = ", periodic=True" * self.periodic
+        more += f", symmetry={self.symmetry!r}" * bool(self.symmetry)
+        return f"Grid({J}, {list(self.bounds)}{more})"
+
+
+def area(grid: Grid, x: Array) -> Array:
+    """Of the surface that a flux along the first axis crosses at `x`: 1 without symmetry."""
+    size, power = _UNIT_SPHERES.get(grid.symmetry or "", (1.0, 0))
+    return size * x**power
 
 
 def axis_weights(grid: Grid) -> list[Array]:
-    """The trapezoid rule along each axis."""
+    """The trapezoid rule along each axis, or with symmetry the exact volume around each node."""
+    if grid.symmetry:
+        (x,), (h,) = grid.axes, grid.spacing
+        low, high = np.maximum(x - h / 2, x[0]), np.minimum(x + h / 2, x[-1])
+        simpson = area(grid, low) + 4 * area(grid, (low + high) / 2) + area(grid, high)
+        return [(high - low) * simpson / 6]
     rules = [np.full(n, h) for n, h in zip(grid.shape, grid.spacing)]
     if not grid.periodic:
         for rule in rules:

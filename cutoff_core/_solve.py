@@ -127,7 +127,7 @@ def solve(
     own = isinstance(problem, LinearSystem)
     threads = contextlib.nullcontext() if own else _thread_pools().limit(limits=1, user_api="blas")
     with threads, np.errstate(all="ignore"):  # Non-finite values are caught and explained.
-        system = discretize(problem, space, stages, settled, cut=delta is not None)
+        system = discretize(problem, space, stages, settled, delta is not None, schedule.start)
         case = Case(problem, system, schedule, stages, scheme, adaptive, delta, conserve_mass)
         audit = Audit(case)
         control: Control

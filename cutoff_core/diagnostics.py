@@ -73,6 +73,7 @@ def dry_length(run: Solution, level: float = 0.0) -> Array:
     """At each saved time, the length (in 2D, the area) on which u is `level` or less.
 
     It counts the cells of a `Grid` that are dry at every node, so a lone dry node has length 0.
+    With symmetry it is the length along a radius.
     """
     grid = _grid(run)
     corners = product(mean(grid, axis) for axis in range(grid.ndim))
@@ -86,7 +87,10 @@ def mass(run: Solution) -> Array:
 
 
 def surface_energy(run: Solution) -> Array:
-    """Half the integral of ∇u·∇u at each saved time, on a `Grid`. A film can only lose it."""
+    """Half the integral of ∇u·∇u at each saved time, on a `Grid`.
+
+    A film with no pressure and no source can only lose it.
+    """
     faces = Faces(_grid(run))
     return faces.weights @ (faces.gradient @ _columns(run)) ** 2 / 2
 
@@ -99,8 +103,7 @@ def third_derivative(run: Solution) -> tuple[Array, Array]:
     if _grid(run).ndim != 1:
         raise ValueError(f"run must be on a 1D Grid, got one on {run.space}")
     faces = Faces(run.space)
-    third = faces.gradient @ (faces.divergence @ (faces.gradient @ _columns(run)))
-    return faces.points[0][0], third.T
+    return faces.points[0][0], faces.push(_columns(run)).T
 
 
 def _checked(run: Solution) -> Solution:

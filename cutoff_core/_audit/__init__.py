@@ -5,7 +5,7 @@ import warnings
 from .._errors import AccuracyWarning, MassWarning, SolverError
 from .._input.names import misplaced_in
 from .._solution import Solution
-from .bounds import Bounds
+from .bounds import Bounds, Wiggles
 from .case import Case, Check
 from .front import Front
 from .mass import Plunge, added_mass
@@ -15,7 +15,8 @@ from .walls import Walls
 #: The checks, by priority, each with the terms of a problem that void it.
 CHECKS: dict[type[Check], tuple[str, ...]] = {
     Front: (),
-    Bounds: ("reaction", "drift"),
+    Bounds: ("drift",),
+    Wiggles: (),
     Ringing: (),
     Plunge: (),
     Walls: (),

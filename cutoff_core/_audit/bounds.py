@@ -1,5 +1,7 @@
 """Values that the maximum principle rules out."""
 
+from typing import Any
+
 import numpy as np
 
 from .._input.checks import Array, highest, lowest
@@ -15,7 +17,7 @@ STRIDE = 5
 
 
 class Bounds(Check):
-    """u lies between its initial and boundary values, give or take what the source can add.
+    """u lies between its initial and boundary values, give or take what its sources can add.
 
     Where a `Flux` feeds or drains it, the boundary values are known only from the run itself.
     """
@@ -50,9 +52,11 @@ class Bounds(Check):
     def finding(self, run: Solution) -> str | None:
         for u in run.u if self._open else ():  # Side steps are not watched.
             self._widen(u.ravel())
-        low = min([self._low] + [value.low for _, value in self._ode.values])
-        high = max([self._high] + [value.high for _, value in self._ode.values])
-        for _, source in self._ode.sources:
+        outside = [value for _, value in [*self._ode.values, *self._ode.exchanges]]
+        low = min([self._low] + [value.low for value in outside])
+        high = max([self._high] + [value.high for value in outside])
+        sources: list[Any] = [source for _, source in self._ode.sources]
+        for source in [*sources, *self.case.system.reactions]:
             low += self.case.schedule.span * min(source.low, 0)
             high += self.case.schedule.span * max(source.high, 0)
         if self.case.delta is not None:
@@ -71,3 +75,24 @@ class Bounds(Check):
                     f"{low:.7g} and {high:.7g}. {self.case.remedy(run)}"
                 )
         return None
+
+
+class Wiggles(Check):
+    """A drift can pile u up without bound, but only a scheme that oscillates turns it negative."""
+
+    @staticmethod
+    def applies(case: Case) -> bool:
+        return getattr(case.problem, "drift", None) is not None
+
+    def watch(self, t: float, t_next: float, u: Array, u_next: Array) -> None:
+        """The history has all that is needed."""
+
+    def finding(self, run: Solution) -> str | None:
+        least, start = run.history.minimum.min(initial=0), self.case.system.initial
+        largest = run.u.max(initial=highest(start))
+        if least >= min(lowest(start), 0) - 0.01 * largest or not self.case.steep_flow(run):
+            return None
+        return (
+            f"A step fell to {least:.3g}, against a largest value of {largest:.3g}. "
+            f"{self.case.remedy(run)}"
+        )

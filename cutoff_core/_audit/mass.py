@@ -36,10 +36,11 @@ class Plunge(Check):
 
 def added_mass(case: Case, run: Solution, doubted: bool) -> str | None:
     """Compare all that cutoff added with the most mass the run held, apart from that."""
-    if case.delta is None or case.conserve_mass:
+    if case.delta is None or (case.conserve_mass and not case.system.reactions):
         return None
     weights, initial = run.weights.ravel(), case.system.initial
-    added = weights @ np.maximum(case.delta - initial, 0) + np.cumsum(run.history.mass_added)
+    raised = 0 if case.conserve_mass else weights @ np.maximum(case.delta - initial, 0)
+    added = raised + np.cumsum(run.history.mass_added)
     own = np.max(run.history.mass - added, initial=float(weights @ initial))
     if not (added.size and added[-1] > 0.01 * own):
         return None
@@ -49,6 +50,8 @@ def added_mass(case: Case, run: Solution, doubted: bool) -> str | None:
             "Suspect an unstable step, too high a delta, or a problem whose exact solution is "
             "negative. conserve_mass=True would only hide that."
         )
+    elif case.system.reactions and not doubted:
+        advice = f"Check that the reaction stops at u = 0. If it does: {case.shorter_steps}."
     elif doubted:
         advice = "Follow the AccuracyWarning first: keeping the mass would only hide its cause."
     else:

@@ -55,6 +55,6 @@ def _through_walls(case: Case) -> Array:
     assert ode
     assert ode.inflow is not None
     rate = ode.inflow * ~ode.held
-    for spread, _ in ode.fluxes:
+    for spread, _ in ode.fluxes + ode.exchanges:
         rate[spread.nonzero()[0]] = 0
     return rate

@@ -1,6 +1,8 @@
 """Problem + space → discrete system."""
 
+import contextlib
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +21,7 @@ from .equations import Equations
 from .film_banded import BandedFilm
 from .film_stencil import StencilFilm
 from .methods import Tableau
+from .reaction import ReactingStages, Reaction
 from .scheme import Scheme
 from .stages import StageSolver
 from .system import Step, System
@@ -46,40 +49,74 @@ def node_count(problem: Problem, space: Any) -> int:
     raise TypeError(f"space must be {wanted} for a {name}, got {check.show(space)}")
 
 
-def discretize(problem: Problem, space: Any, method: Tableau, scheme: Scheme, cut: bool) -> System:
+def discretize(
+    problem: Problem, space: Any, method: Tableau, scheme: Scheme, cut: bool, start: float
+) -> System:
     if isinstance(problem, LinearSystem):
         u = fields.initial_values(problem.initial, [], np.shape(problem.matrix)[:1], cut)
-        return _staged(matrices.equations(problem), method, u, None)
+        return _staged(matrices.equations(problem), method, u, None, None)
 
-    points = space.coords if isinstance(space, Grid) else tuple(space.p)
-    u = fields.initial_values(problem.initial, points, points[0].shape, cut).ravel()
-    mobility = problem.mobility
-    if mobility is not None:
-        try:
-            evaluate(mobility, _averages(np.maximum(u, 0) if cut else u))
-        except Breakdown as reason:
-            raise ValueError(f"for the initial data, {reason}") from None
-
-    if isinstance(problem, ThinFilm):
-        film = BandedFilm if space.ndim == 1 and not space.periodic else StencilFilm
-        stepper = film(space, problem.mobility, method, scheme.face == "limited")
-        system = System(stepper.step, u, space.weights, space, nonlinear=True)
-    elif isinstance(space, Grid):
-        system = _staged(differences.equations(problem, space, scheme), method, u, space)
-    else:
+    initial, grid = problem.initial, isinstance(space, Grid)
+    if not grid:
         from . import elements  # Loads scikit-fem, which grids do not need.
 
-        system = _staged(elements.equations(problem, space, scheme), method, u, space)
+        initial = elements.nodal_initial(initial, space)
+    points = space.coords if grid else tuple(space.p)
+    u = fields.initial_values(initial, points, points[0].shape, cut).ravel()
+    mobility = problem.mobility
+    if mobility is not None:
+        with _blaming_the_data():
+            evaluate(mobility, _averages(np.maximum(u, 0) if cut else u))
+
+    if isinstance(problem, ThinFilm):
+        kind = BandedFilm if space.ndim == 1 and not space.periodic else StencilFilm
+        film = kind(problem, space, method, scheme.face == "limited")
+        if film.pressure:
+            with _blaming_the_data():
+                film.pressure.tangent(u)
+        forcing = film.supply if callable(problem.source) else None
+        system = System(film.step, u, space.weights, space, nonlinear=True, forcing=forcing)
+    else:
+        ode = (differences if grid else elements).equations(problem, space, scheme)
+        reaction = None
+        if problem.reaction is not None:
+            shares: Any = [(problem.reaction, slice(None), 1.0)]
+            if grid:
+                fields.refuse_dict("reaction", problem.reaction)
+            elif isinstance(problem.reaction, Mapping):
+                shares = elements.node_shares("reaction", problem.reaction, space)
+            reaction = Reaction(shares, points)
+            with _blaming_the_data():
+                reaction(np.maximum(u, 0), start)
+        system = _staged(ode, method, u, space, reaction)
     if not callable(mobility):
         return system
     step = system.step if cut else _stopping_where_undefined(system.step, mobility)
     return replace(system, step=step, fronts=True)
 
 
-def _staged(ode: Equations, method: Tableau, initial: check.Array, space: Any) -> System:
-    stages = StageSolver(ode, method)
-    forcing, nonlinear = stages if ode.forced else None, callable(ode.matrix)
-    return System(stages.step, initial, ode.weights, space, nonlinear, False, forcing, ode)
+@contextlib.contextmanager
+def _blaming_the_data() -> Iterator[None]:
+    try:
+        yield
+    except Breakdown as reason:
+        raise ValueError(f"for the initial data, {reason}") from None
+
+
+def _staged(
+    ode: Equations, method: Tableau, initial: check.Array, space: Any, reaction: Reaction | None
+) -> System:
+    stages = ReactingStages(ode, method, reaction) if reaction else StageSolver(ode, method)
+    return System(
+        stages.step,
+        initial,
+        ode.weights,
+        space,
+        nonlinear=callable(ode.matrix) or bool(reaction),
+        forcing=stages if ode.forced or (reaction and reaction.varies) else None,
+        equations=ode,
+        reactions=reaction.functions if reaction else (),
+    )
 
 
 def _averages(u: check.Array) -> check.Array:

@@ -1,15 +1,19 @@
 """Add up the cells of a grid or a mesh into the `Equations` of a `Diffusion` problem."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
+from .._input import fields
 from .._input.checks import Array
 from .._problems import Diffusion
+from .._problems.boundary import Robin
 from .._problems.mobility import evaluate
 from .equations import Equations, keeps_mass
-from .operators import Nodes
+from .operators import Nodes, Sparse
 from .pattern import Pattern
 
 
@@ -25,9 +29,21 @@ class Cells:
     diffusion: Array
     #: None stands for the weights, on the diagonal.
     mass: Array | None = None
-    #: −b·∇u, and each cell's Péclet number for a mobility of 1.
+    #: −b·∇u, −∇·(v u), and the Péclet number of both for a mobility of 1.
     convection: Array | None = None
+    drift: Array | None = None
     peclet: Array | None = None
+
+    def add_flows(
+        self, problem: Diffusion, along: Callable[[str, Any], tuple[Array, Array]]
+    ) -> None:
+        """`along(name, b)` gives −b·∇u and its Péclet numbers. A drift is minus its transpose."""
+        if problem.velocity is not None:
+            self.convection, self.peclet = along("velocity", problem.velocity)
+        if problem.drift is not None:
+            matrices, peclet = along("drift", problem.drift)
+            self.drift = -matrices.swapaxes(0, 1)
+            self.peclet = peclet if self.peclet is None else self.peclet + peclet
 
 
 def assemble(problem: Diffusion, cells: Cells, upwind: bool) -> Equations:
@@ -42,7 +58,9 @@ def assemble(problem: Diffusion, cells: Cells, upwind: bool) -> Equations:
     def cell_mobility(u: Array) -> Any:
         return 1.0 if mobility is None else evaluate(mobility, u.take(cells.nodes).sum(0) / k)
 
-    flow = None if cells.convection is None else total(cells.convection)
+    flow = convection = None if cells.convection is None else total(cells.convection)
+    if cells.drift is not None:
+        flow = total(cells.drift) + (0 if convection is None else convection)
 
     def matrix(m: Any) -> Array:
         A = total(m * cells.diffusion)
@@ -67,12 +85,35 @@ def assemble(problem: Diffusion, cells: Cells, upwind: bool) -> Equations:
         mass,
         matrix(1.0) if mobility is None else lambda frozen: matrix(cell_mobility(frozen)),
         cells.weights,
-        conservative=flow is None or keeps_mass(pattern.matrix(flow)),
+        problem.reaction is None and (convection is None or keeps_mass(pattern.matrix(convection))),
     )
+    if convection is not None:
+        gain = np.bincount(pattern.column, convection)
+        ode.inflow = _crossing(gain, cells.rim, np.abs(convection).max())
     if flow is not None:
-        ode.inflow = _crossing(np.bincount(pattern.column, flow), cells.rim, np.abs(flow).max())
         ode.peclet = lambda u: float(np.nanmax(cells.peclet / cell_mobility(u), initial=0))
     return ode
+
+
+def onto(nodes: Nodes, shares: Array, size: int) -> Sparse:
+    """The matrix that carries values at some nodes onto all, each times its share."""
+    return sp.csr_array((shares, (nodes, np.arange(nodes.size))), shape=(size, nodes.size))
+
+
+def add_exchange(
+    ode: Equations, robin: Robin, nodes: Nodes, lengths: Array, points: fields.Points
+) -> None:
+    """A Robin condition, lumped onto `nodes`, so that it couples none of them negatively."""
+    assert isinstance(ode.pattern, Pattern)
+    conductance = lengths * fields.coefficient(robin.coefficient, points, nodes)
+    if not conductance.any():
+        return
+    loss, A = np.zeros(ode.pattern.size), ode.matrix
+    loss[ode.pattern.diagonal[nodes]] = conductance
+    ode.matrix = (lambda frozen: A(frozen) - loss) if callable(A) else A - loss
+    ode.conservative = False
+    spread = onto(nodes, conductance, ode.weights.size)
+    ode.exchanges.append((spread, fields.on_boundary(robin.value, points, nodes)))
 
 
 def _upwinding(pattern: Pattern, diffusion: Array, flow: Array, steep: Any) -> Array:

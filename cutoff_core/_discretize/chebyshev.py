@@ -17,26 +17,30 @@ _FLOOR = 1e-14
 
 
 def series(
-    method: Tableau, top: float, tolerance: float, max_terms: int
-) -> tuple[float, Array] | None:
-    """The shortest series within `tolerance` of φ on [0, top], and the `top` it was made for.
+    method: Tableau, bottom: float, top: float, tolerance: float, max_terms: int
+) -> tuple[float, float, Array] | None:
+    """The shortest series within `tolerance` of φ on [bottom, top], after the interval it is for.
 
     None if that takes more than `max_terms`.
     """
     # φ has its pole at −1/γ, so the terms fall by a factor e in about √(γ top) / 2 of them.
-    if tolerance < _FLOOR or math.sqrt(method.gamma * top) > max_terms:
+    gamma = method.gamma
+    if tolerance < _FLOOR or math.sqrt(gamma * top) > max_terms or gamma * bottom < -0.5:
         return None
-    top = 2 ** (math.ceil(16 * math.log2(max(top, 1e-3))) / 16)  # Few values, for the cache.
-    coefficients, tails = _expand(method, top)
+    # Few intervals, for the cache.
+    top = 2 ** (math.ceil(16 * math.log2(max(top, 1e-3))) / 16)
+    bottom = math.floor(8 * gamma * bottom) / (8 * gamma)
+    coefficients, tails = _expand(method, bottom, top)
     terms = max(int(np.count_nonzero(tails > tolerance)), 1)
-    return (top, coefficients[:terms]) if terms <= max_terms else None
+    return (bottom, top, coefficients[:terms]) if terms <= max_terms else None
 
 
 @functools.lru_cache(64)
-def _expand(method: Tableau, top: float) -> tuple[Array, Array]:
+def _expand(method: Tableau, bottom: float, top: float) -> tuple[Array, Array]:
     """The coefficients, and the sum of the magnitudes from each one on."""
-    n = 16 + math.ceil(24 * math.sqrt(method.gamma * top))  # Enough to fall by e⁻⁴⁸.
-    z = top * np.cos(np.pi * (np.arange(n) + 0.5) / (2 * n)) ** 2
+    width = (top - bottom) / (1 / method.gamma + bottom)
+    n = 16 + math.ceil(24 * math.sqrt(width))  # Enough to fall by e⁻⁴⁸.
+    z = bottom + (top - bottom) * np.cos(np.pi * (np.arange(n) + 0.5) / (2 * n)) ** 2
     coefficients = dct(polyval(1 / (1 + method.gamma * z), (0, *method.solve_weights))) / n
     coefficients[0] /= 2
     return coefficients, np.abs(coefficients[::-1]).cumsum()[::-1]

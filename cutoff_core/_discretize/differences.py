@@ -9,19 +9,19 @@ for every semidefinite D, its columns sum to zero, and closed walls need no spec
 
 import itertools
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
-from .._grid import Grid, axis_weights
+from .._grid import Grid, area, axis_weights
 from .._input import fields
 from .._input.checks import Array
 from .._input.fields import InTime
 from .._problems import Diffusion
-from .._problems.boundary import CLOSED, SIDES, Condition, Dirichlet, by_side
+from .._problems.boundary import SIDES, Dirichlet, Robin, Side, by_side, is_closed
 from . import operators as op
-from .assembly import Cells, assemble
+from .assembly import Cells, add_exchange, assemble, onto
 from .equations import Equations
 from .operators import Nodes
 from .scheme import Scheme
@@ -38,15 +38,21 @@ def equations(problem: Diffusion, grid: Grid, scheme: Scheme) -> Equations:
     D = fields.tensor(problem.tensor, stencil.centres)
     rim = np.concatenate([np.zeros(0, int), *sides.values()])
     cells = Cells(stencil.nodes, grid.weights, rim, stencil.diffusion(D, scheme.stencil))
-    if problem.velocity is not None:
-        cells.convection, cells.peclet = stencil.convection("velocity", problem.velocity, D)
+    cells.add_flows(problem, lambda name, velocity: stencil.convection(name, velocity, D))
     ode = assemble(problem, cells, scheme.convection == "upwind")
-    if problem.source != 0:
+    if not fields.is_zero(problem.source):
         source = InTime("source", problem.source, grid.coords)
         ode.sources.append((op.diagonal(grid.weights), source))
-    if grid.periodic and problem.boundary not in (CLOSED, {}):
+    if grid.periodic and not (is_closed(problem.boundary) or problem.boundary == {}):
         raise ValueError(f"boundary must be left out on a periodic Grid, got {problem.boundary}")
-    _add_boundary(ode, by_side(problem.boundary, sides), grid, sides)
+    conditions = by_side(problem.boundary, sides)
+    at_origin = grid.symmetry and grid.bounds[0][0] == 0 and conditions.pop("left", None)
+    if at_origin and isinstance(problem.boundary, Mapping):
+        raise ValueError(
+            "boundary must leave out 'left' on a grid with symmetry that starts at radius 0: the "
+            "centre is no boundary. For a hollow body, start bounds at its inner radius"
+        )
+    _add_boundary(ode, conditions, grid, sides)
     return ode
 
 
@@ -64,7 +70,7 @@ class _Stencil:
             ]
         )
         self.centres = op.flat_points(op.midpoints(grid, a) for a in axes)
-        self._volume = math.prod(grid.spacing)
+        self._volume = math.prod(grid.spacing) * area(grid, self.centres[0])
 
     def _slope(self, corner: tuple[int, ...], axis: int) -> Array:
         """The difference quotient along the edge that leaves `corner` in this direction."""
@@ -103,22 +109,23 @@ class _Stencil:
 
 
 def _add_boundary(
-    ode: Equations, conditions: dict[str, Condition], grid: Grid, sides: dict[str, Nodes]
+    ode: Equations, conditions: dict[str, Side], grid: Grid, sides: dict[str, Nodes]
 ) -> None:
-    held: list[tuple[Condition, Nodes]] = []
+    held: list[tuple[Side, Nodes]] = []
     for side, condition in conditions.items():
         nodes = sides[side]
         if not isinstance(condition, Dirichlet):
-            lengths = axis_weights(grid)[1 - SIDES[side][0]] if grid.ndim == 2 else np.ones(1)
-            entries = (lengths, (nodes, np.arange(nodes.size)))
-            spread = sp.csr_array(entries, shape=(grid.weights.size, nodes.size))
-            ode.fluxes.append((spread, _values(condition, grid, nodes)))
+            if grid.ndim == 2:
+                lengths = axis_weights(grid)[1 - SIDES[side][0]]
+            else:
+                lengths = area(grid, grid.axes[0][nodes])
+            if isinstance(condition, Robin):
+                add_exchange(ode, condition, nodes, lengths, grid.coords)
+            else:
+                flux = fields.on_boundary(condition.value, grid.coords, nodes)
+                ode.fluxes.append((onto(nodes, lengths, grid.weights.size), flux))
         elif held and held[-1][0] is condition:  # One call of its function serves both sides.
             held[-1] = condition, np.union1d(held[-1][1], nodes)
         else:
             held.append((condition, nodes))
-    ode.values += [(nodes, _values(condition, grid, nodes)) for condition, nodes in held]
-
-
-def _values(condition: Condition, grid: Grid, nodes: Nodes) -> InTime:
-    return InTime("boundary", condition.value, [x.ravel()[nodes] for x in grid.coords])
+    ode.values += [(nodes, fields.on_boundary(c.value, grid.coords, nodes)) for c, nodes in held]

@@ -27,6 +27,8 @@ class Equations:
     #: The terms of f, each with the matrix that carries it onto the nodes.
     sources: list[tuple[Sparse, InTime]] = field(default_factory=list)
     fluxes: list[tuple[Sparse, InTime]] = field(default_factory=list)
+    #: The outside values of Robin conditions, likewise. What flows back out is part of A.
+    exchanges: list[tuple[Sparse, InTime]] = field(default_factory=list)
     #: Dirichlet nodes and their values. Where two sets overlap, the later one counts.
     values: list[tuple[Nodes, InTime]] = field(default_factory=list)
     #: The rate at which a velocity carries u in through the boundary, per unit of u at each node.
@@ -44,10 +46,14 @@ class Equations:
     @property
     def forced(self) -> bool:
         """Whether any data depends on time."""
-        return any(data.varies for _, data in [*self.sources, *self.fluxes, *self.values])
+        return any(data.varies for _, data in [*self._loads, *self.values])
+
+    @property
+    def _loads(self) -> list[tuple[Sparse, InTime]]:
+        return self.sources + self.fluxes + self.exchanges
 
     def load(self, t: float) -> Array | float:
-        return sum(spread @ term(t) for spread, term in self.sources + self.fluxes)
+        return sum(spread @ term(t) for spread, term in self._loads)
 
     def with_boundary(self, u: Array, t: float) -> Array:
         u = u.copy()

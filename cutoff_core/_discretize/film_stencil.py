@@ -4,17 +4,22 @@ import math
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.linalg import lapack
 
+from .._errors import Breakdown
 from .._grid import Grid
-from .._input.checks import Array
-from .._problems.mobility import Mobility, evaluate
-from . import chebyshev, film_faces
+from .._input.checks import Array, highest, lowest
+from .._problems import ThinFilm
+from .._problems.mobility import evaluate
+from . import chebyshev, film_terms
 from .methods import Tableau
 from .operators import Faces, Sparse
-from .pattern import sparse_lu
+from .pattern import SINGULAR, Solve, sparse_lu
 
 #: The error allowed to the polynomial in one step, relative to the largest value of the state.
 TOLERANCE = 1e-12
+#: The half-width up to which a banded LU beats a sparse one.
+_NARROW = 170
 
 
 class StencilFilm:
@@ -25,49 +30,80 @@ class StencilFilm:
     There φ can be replaced by a Chebyshev series whose length is known beforehand: no iteration,
     and nothing that can stall. Where the series would be slower than a sparse LU, or cannot reach
     `TOLERANCE`, the LU is used. A dry node has a zero row in A, and stays exactly as it is.
+
+    A pressure makes A = Div m G (L − P′). The eigenvalues stay real, down to −max(m) P′² / 4.
     """
 
-    def __init__(self, grid: Grid, mobility: Mobility, method: Tableau, limited: bool) -> None:
-        self._mobility, self._method, self._limited = mobility, method, limited
+    def __init__(self, problem: ThinFilm, grid: Grid, method: Tableau, limited: bool) -> None:
+        self._mobility, self._method, self._limited = problem.mobility, method, limited
+        self.pressure, self.supply = film_terms.terms(problem, grid)
         self._faces = faces = Faces(grid)
         self._nodes = n = grid.weights.size
-        self._radius = sum(4 / h**2 for h in grid.spacing) ** 2
+        self._radius = sum(4 / h**2 for h in grid.spacing)
         third = faces.gradient @ faces.divergence @ faces.gradient
         self._offsets, self._fill = _diagonal_map(faces.divergence, third)
+        if self.pressure:
+            offsets, self._fill_second = _diagonal_map(faces.divergence, faces.gradient)
+            self._second = np.searchsorted(self._offsets, offsets)
         self._stencil = sp.dia_array((np.zeros((self._offsets.size, n)), self._offsets), (n, n))
         self._centre = int(np.searchsorted(self._offsets, 0))
         # The number of terms that cost as much as one LU (see docs/performance.md).
         self.max_terms = 100 + (7 * math.isqrt(n) if grid.ndim == 2 else 0)
 
     def step(self, u: Array, t: float, dt: float, frozen: Array) -> Array:
-        faces = self._faces
+        faces, gamma = self._faces, self._method.gamma
+        P, slope = self.pressure.tangent(frozen) if self.pressure else (None, None)
         if self._limited:
             lower, upper = frozen.take(faces.ends)
-            thickness = film_faces.limited(lower, upper, faces.third(frozen))
+            thickness = film_terms.limited(lower, upper, faces.push(frozen, P))
         else:
             thickness = faces.mean @ frozen
         m = evaluate(self._mobility, thickness)
-        drive = faces.divergence @ (dt * m * faces.third(u))
+        reach, bottom, top = dt * highest(m), 0.0, self._radius**2
+        if self.pressure and P is not None and slope is not None:
+            self.pressure.refuse_growth(slope, m, dt)
+            P = slope * (u - frozen) + P
+            bottom = -(min(lowest(slope), 0) ** 2) / 4
+            top += self._radius * max(highest(slope), 0)
+        drive = faces.divergence @ (dt * m * faces.push(u, P))
+        if self.supply:
+            drive -= dt * self.supply.load(t + dt / 2)
         size = np.abs(drive).max()
-        if self._method.gamma == 0 or not 0 < size < np.inf:
+        if gamma == 0 or not 0 < size < np.inf:
             return u - drive
-        top = dt * m.max() * self._radius
+        tolerance = TOLERANCE * (np.abs(u).max() or size) / size
         series = chebyshev.series(
-            self._method, top, TOLERANCE * np.abs(u).max() / size, self.max_terms
+            self._method, reach * bottom, reach * top, tolerance, self.max_terms
         )
         if series is not None:
-            top, coefficients = series
-            return u - chebyshev.apply(coefficients, self._matrix(4 * dt / top * m, -2), drive)
-        solve = sparse_lu(self._matrix(self._method.gamma * dt * m, 1))
+            bottom, top, coefficients = series
+            scale, shift = 4 / (top - bottom), -2 * (top + bottom) / (top - bottom)
+            doubled = self._matrix(scale * dt * m, slope, shift)
+            return u - chebyshev.apply(coefficients, doubled, drive)
+        solve = self._factor(self._matrix(gamma * dt * m, slope, 1))
         change = np.zeros_like(u)
         for beta in reversed(self._method.solve_weights):  # Horner's rule.
             change = solve(change + beta * drive)
         return u - change
 
-    def _matrix(self, m: Array, shift: float) -> Sparse:
-        """Div m G L + shift I. The next call overwrites it."""
-        self._stencil.data = (self._fill @ m).reshape(-1, self._nodes)
-        self._stencil.data[self._centre] += shift
+    def _factor(self, matrix: Sparse) -> Solve:
+        width = int(self._offsets[-1])
+        if width > _NARROW:
+            return sparse_lu(matrix)
+        bands = np.zeros((3 * width + 1, self._nodes), order="F")
+        bands[2 * width - self._offsets] = matrix.data
+        lu, pivots, singular = lapack.dgbtrf(bands, width, width, overwrite_ab=1)
+        if singular:
+            raise Breakdown(SINGULAR)
+        dry = matrix.data[self._centre] == 1  # Pivoting would leave round-off there.
+        return lambda b: np.where(dry, b, lapack.dgbtrs(lu, width, width, b, pivots)[0])
+
+    def _matrix(self, m: Array, slope: Array | None, shift: float) -> Sparse:
+        """Div m G (L − slope) + shift I. The next call overwrites it."""
+        self._stencil.data = diagonals = (self._fill @ m).reshape(-1, self._nodes)
+        if slope is not None:
+            diagonals[self._second] -= (self._fill_second @ m).reshape(-1, self._nodes) * slope
+        diagonals[self._centre] += shift
         return self._stencil
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from .._grid import Grid, axis_weights
+from .._grid import Grid, area, axis_weights
 from .._input.checks import Array
 
 Sparse = Any  # SciPy ships no types.
@@ -68,7 +68,7 @@ class Faces:
         self.points = [
             flat_points(midpoints(grid, a) if a == b else grid.axes[b] for b in axes) for a in axes
         ]
-        widths = [np.full(J, h) for J, h in zip(grid.J, grid.spacing)]
+        widths: list[Any] = [h * area(grid, midpoints(grid, a)) for a, h in enumerate(grid.spacing)]
         self.weights = np.concatenate(
             [
                 functools.reduce(np.kron, [widths[a] if a == b else rules[b] for b in axes])
@@ -80,6 +80,7 @@ class Faces:
         index = np.arange(grid.weights.size)
         self.ends = np.array([along(functools.partial(end, which=k)) @ index for k in (0, 1)], int)
 
-    def third(self, u: Array) -> Array:
-        """The gradient of the Laplacian. In three products, so that a constant gives exactly 0."""
-        return self.gradient @ (self.divergence @ (self.gradient @ u))
+    def push(self, u: Array, pressure: Array | None = None) -> Array:
+        """∇(Δu − pressure). In three products, so that a constant gives exactly 0."""
+        suction = self.divergence @ (self.gradient @ u)
+        return self.gradient @ (suction if pressure is None else suction - pressure)

@@ -1,6 +1,7 @@
 """Runge–Kutta stages for `Equations`."""
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 
@@ -45,20 +46,35 @@ class StageSolver:
         assert not callable(self._ode.matrix)
         return self._factor(self._ode.matrix, c)
 
+    def _data(self, t: float) -> Array | float:
+        return self._ode.load(t) if self._steady_load is None else self._steady_load
+
     def step(self, u: Array, t: float, dt: float, frozen: Array) -> Array:
+        matrix, c = self._ode.matrix, self._method.gamma * dt
+        if not callable(matrix):
+            return self._advance(u, t, dt, matrix, self._constant(c), self._data)
+        entries = matrix(frozen)
+        return self._advance(u, t, dt, entries, self._factor(entries, c), self._data)
+
+    def _advance(
+        self,
+        u: Array,
+        t: float,
+        dt: float,
+        entries: Array,
+        solve: Solve,
+        f: Callable[[float], Array | float],
+    ) -> Array:
+        """One step with these entries of A, `solve` for M − γ dt A, and the load `f`."""
         ode, gamma, rows, held = self._ode, self._method.gamma, self._method.rows, self._held
-        if callable(ode.matrix):
-            entries = ode.matrix(frozen)
-            self._solve = self._factor(entries, gamma * dt)
-        else:
-            entries, self._solve = ode.matrix, self._constant(gamma * dt)
+        self._solve = solve
         self._A = A = ode.pattern.matrix(entries)
         Y = u = ode.with_boundary(u, t) if held.size else u
         rate, inflow = A @ u, 0.0
         slopes: list[Array] = []
         for row, weight in zip(rows, rows[-1]):
             t_stage = t + sum(row) * dt
-            load = ode.load(t_stage) if self._steady_load is None else self._steady_load
+            load = f(t_stage)
             if isinstance(load, np.ndarray):
                 inflow += weight * dt * load.sum()
                 load = load + rate
@@ -75,7 +91,7 @@ class StageSolver:
                 rhs += gamma * dt * (A @ moved) - self._times_mass(moved)
             if held.size:
                 rhs[held] = Y[held] - u[held]
-            Z = self._solve(rhs)
+            Z = solve(rhs)
             if len(slopes) + 1 < len(rows):
                 slopes.append((self._times_mass(Z) - known) / gamma)
         if ode.conservative and not held.size:

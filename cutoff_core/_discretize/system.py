@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._input.checks import Array
+from .._input.of_state import OfState
 from .equations import Equations
 
 #: step(u, t, dt, frozen) returns the state at t + dt, with any mobility evaluated at `frozen`.
@@ -40,6 +41,7 @@ class System:
     forcing: Forcing | None = None
     #: The matrices and data behind `step`. A film has none.
     equations: Equations | None = None
+    reactions: tuple[OfState, ...] = ()
 
     @property
     def held(self) -> NDArray[np.bool_] | None:

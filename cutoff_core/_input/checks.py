@@ -4,7 +4,7 @@ import inspect
 import math
 import numbers
 import reprlib
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -101,6 +101,14 @@ def finite_array(name: str, value: Any) -> Array:
             f"{name} must be finite, got {array[bad][0]} in {bad.sum()} of {array.size} values"
         )
     return array
+
+
+def data(name: str, value: Any) -> Array | None:
+    """Check numbers now. A function or a dict, which gives None, has to wait for the space."""
+    if callable(value) or isinstance(value, Mapping):
+        return None
+    listed = isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
+    return finite_array(name, value if listed else number(name, value))
 
 
 def shaped(name: str, values: Array, shape: tuple[int, ...]) -> Array:

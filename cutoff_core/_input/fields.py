@@ -1,6 +1,6 @@
 """Turn a problem's numbers and functions into checked arrays at given points."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,20 @@ from .checks import Array
 Points = Sequence[Array]
 
 
+def is_zero(value: Any) -> bool:
+    return _shape(value) == () and bool(value == 0)
+
+
+def refuse_dict(name: str, value: Any) -> None:
+    if isinstance(value, Mapping):
+        raise TypeError(
+            f"{name} can be a dict only on a mesh, by subdomain, got {check.show(value)}. On a "
+            "Grid, pass a function that uses np.where"
+        )
+
+
 def _at(name: str, value: Any, points: Points) -> Any:
+    refuse_dict(name, value)
     if not callable(value):
         return value
     check.signature(name, value, "xy"[: len(points)])
@@ -59,6 +72,7 @@ class InTime:
             check.signature(name, value, "txy"[: len(points) + 1])
             self.low, self.high = np.inf, -np.inf
         else:
+            refuse_dict(name, value)
             self._value = _scalar(name, value, self._shape).ravel()
             self.low, self.high = self._value.min(), self._value.max()
 
@@ -74,6 +88,30 @@ class InTime:
             raise Breakdown(f"{name} is not finite at t = {t:.12g}. Check that function")
         self.low, self.high = min(self.low, low), max(self.high, high)
         return values
+
+
+def nodal(name: str, value: Any, shape: tuple[int, ...]) -> Array:
+    """A number, or one for each node of the space, as a flat array."""
+    return _scalar(name, value, shape).ravel()
+
+
+def on_boundary(value: Any, points: Points, nodes: Any) -> InTime:
+    """A boundary value at some of the nodes of a space, whose coordinates are `points`."""
+    if not callable(value):
+        value = nodal("boundary", value, points[0].shape)[nodes]
+    return InTime("boundary", value, [x.ravel()[nodes] for x in points])
+
+
+def coefficient(value: Any, points: Points, nodes: Any) -> Array:
+    """A Robin coefficient, likewise."""
+    name = "Robin coefficient"
+    if callable(value):
+        given = _at(name, value, [x.ravel()[nodes] for x in points])
+        values = _scalar(name, given, nodes.shape, computed=True)
+    else:
+        values = nodal(name, value, points[0].shape)[nodes]
+    check.nonnegative(name, values.min())
+    return values
 
 
 def _has_length(value: Any, length: int) -> bool:
@@ -101,17 +139,23 @@ def is_matrix(value: Any) -> bool:
     return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 1
 
 
-def tensor(value: Any, points: Points) -> Array:
-    """A symmetric positive semidefinite field at flat points, shaped (d, d, points)."""
+def is_constant_tensor(value: Any) -> bool:
+    return not callable(value) and _shape(value) in [(), (1, 1), (2, 2)]
+
+
+def tensor(value: Any, points: Points, sampled: bool = False) -> Array:
+    """A symmetric positive semidefinite field at flat points, shaped (d, d, points).
+
+    If it was `sampled` at those points, its entries may be arrays.
+    """
     given, d, shape = _at("tensor", value, points), len(points), points[0].shape
     if isinstance(given, np.matrix):
         given = np.asarray(given)
-    if not callable(value) and _shape(given) not in [(), (1, 1), (2, 2)]:
+    if not (callable(value) or sampled or is_constant_tensor(given)):
         raise ValueError(
             "tensor must be a number, a matrix of numbers (2 x 2 in 2D), or a function of "
-            f"(x[, y]) that returns either, got {check.show(given)}. For values that vary from "
-            "node to node or triangle to triangle, pass a function, such as "
-            "lambda x, y: np.where(x < 0.5, 1, 10)"
+            f"(x[, y]) that returns either, got {check.show(given)}. For values that vary over "
+            "a Grid, pass a function, such as lambda x, y: np.where(x < 0.5, 1, 10)"
         )
     if not is_matrix(given):
         D = np.multiply.outer(np.eye(d), _scalar("tensor", given, shape, computed=True))
@@ -136,6 +180,6 @@ def tensor(value: Any, points: Points) -> Array:
             place = ", ".join(f"{axis} = {x[first]:.12g}" for axis, x in zip("xy", points))
             raise ValueError(
                 f"tensor must be {wanted}, got {D[..., first].tolist()}"
-                + (f" at {place}" if callable(value) else "")
+                + (f" at {place}" if not is_constant_tensor(value) else "")
             )
     return (D + D.swapaxes(0, 1)) / 2

@@ -6,6 +6,7 @@ Only names with a settled meaning count: T may be a temperature or a time, and r
 
 import functools
 import inspect
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -87,7 +88,7 @@ def misplaced_in(problem: Any, ndim: int) -> str | None:
 
 def pointer(name: str, function: Any, arguments: Sequence[str]) -> str:
     """Where to put what `function` asks for and `arguments` do not offer. Empty if nothing."""
-    field, offered = name.partition("[")[0], {_KIND[role] for role in arguments}
+    field, offered = re.split(r"[\[,]", name)[0], {_KIND[role] for role in arguments}
     required = [p.name for p in _parameters(function) if p.default is p.empty]
     kinds = dict.fromkeys(_KIND[_MEANING[p]] for p in required if p in _MEANING)
     lacking = [kind for kind in kinds if kind not in offered]
@@ -117,12 +118,11 @@ def _fits(name: str, role: str, previous: str) -> bool:
 
 
 def _functions(field: str, value: Any) -> dict[str, Any]:
-    """What a field holds, by the name to report: a boundary has a value for each side."""
-    if field != "boundary":
-        return {field: value}
+    """What a field holds, by the name to report: a dict has an entry for each side or subdomain."""
+    held = {field: value}
     if isinstance(value, Mapping):
-        return {f"boundary[{side!r}]": getattr(c, "value", None) for side, c in value.items()}
-    return {field: getattr(value, "value", None)}
+        held = {f"{field}[{key!r}]": entry for key, entry in value.items()}
+    return {k: getattr(v, "value", None) for k, v in held.items()} if field == "boundary" else held
 
 
 def _accepts(function: Any, arguments: Sequence[str]) -> bool:

@@ -1,6 +1,6 @@
 """The equations that `solve` accepts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,13 +14,13 @@ from .._solution import Solution
 from .boundary import CLOSED, Boundary, check_boundary
 from .mobility import Mobility, PowerLaw, check_mobility
 
-Field = ArrayLike | Callable[..., Any]
+Field = ArrayLike | Callable[..., Any] | Mapping[str, Any]
 _SQUARE_ROOT = PowerLaw(0.5)
 
 
 @dataclass(frozen=True, eq=False)
 class Diffusion:
-    """u_t = ∇·(m(u) D ∇u) − b·∇u + f, on a `Grid` or a scikit-fem triangle mesh.
+    """u_t = ∇·(m(u) D ∇u − v u) − b·∇u + f + r(u), on a `Grid` or a scikit-fem triangle mesh.
 
     Parameters
     ----------
@@ -29,44 +29,59 @@ class Diffusion:
     tensor : float, array_like or callable
         D: a number, a symmetric positive semidefinite matrix, or a function of the coordinates
         that returns either. The entries it returns may be arrays.
-    boundary : Dirichlet, Flux or dict
+    boundary : Dirichlet, Flux, Robin or dict
         One condition for the whole boundary, or a dict with any of the keys "left", "right",
         "bottom" and "top". Sides left out get ``Flux(0)``. On a mesh these are the sides of its
         bounding box, and the names in ``mesh.boundaries`` serve as keys too.
-    source : float or callable
-        f: a number or ``f(t, x[, y])``.
+    source : float, array_like or callable
+        f: a number, nodal values or ``f(t, x[, y])``.
     velocity : array_like or callable, optional
         b: a vector, or a function of the coordinates that returns one.
     mobility : callable, optional
         m: a vectorized, nonnegative function of u. It is frozen during each step.
+    reaction : callable, optional
+        r: a vectorized ``r(u)`` or ``r(u, t, x[, y])``, whose value at a node depends on that node
+        alone. It may be stiff, needs no derivative, and is never called with a negative u.
+    drift : array_like or callable, optional
+        v: given like `velocity`. It moves mass without making or losing any, and stops at a closed
+        wall.
+
+    Notes
+    -----
+    On a mesh, `initial`, `tensor`, `source`, `velocity` and `drift` also take an array with an
+    entry per triangle or per node. If the mesh has as many of one as of the other, say which, as in
+    ``tensor={"triangles": values}`` or ``{"nodes": values}``; a bare `initial` is then nodal.
+    They and `reaction` also take a dict by the names in ``mesh.subdomains``. It is zero in the
+    subdomains left out, but `tensor` must cover the mesh.
     """
 
     initial: Field
     tensor: Field = 1.0
     boundary: Boundary = CLOSED
-    source: float | Callable[..., Any] = 0.0
+    source: Field = 0.0
     velocity: Field | None = None
     mobility: Mobility | None = None
+    reaction: Callable[..., Any] | Mapping[str, Callable[..., Any]] | None = None
+    drift: Field | None = None
 
     def __post_init__(self) -> None:
         _check_initial(self.initial)
         tensor: Any = self.tensor
-        if not callable(tensor):
+        if fields.is_constant_tensor(tensor) and not isinstance(tensor, Mapping):
             dimension = 2 if fields.is_matrix(tensor) and len(tensor) > 1 else 1
             fields.tensor(tensor, [np.zeros(1)] * dimension)
         check_boundary(self.boundary)
-        if not callable(self.source):
-            check.number("source", self.source)
+        check.data("source", self.source)
         if self.mobility is not None:
             check_mobility(self.mobility)
 
 
 @dataclass(frozen=True, eq=False)
 class ThinFilm:
-    """u_t + ∇·(f(u) ∇Δu) = 0, on a `Grid`.
+    """u_t = ∇·(f(u) ∇(−Δu + P(u))) + s, on a `Grid`.
 
     Unless the grid is periodic, the film meets each wall level (∂u/∂n = 0) and nothing flows
-    through it (∂Δu/∂n = 0).
+    through it.
 
     Parameters
     ----------
@@ -74,14 +89,22 @@ class ThinFilm:
         The thickness: a number, nodal values or ``f(x[, y])``.
     mobility : callable
         f: a `PowerLaw` or any vectorized, nonnegative function of u. It is frozen during each step.
+    pressure : callable, optional
+        P: a vectorized function of u, never called with a negative one. Gravity is ``G * u``, and
+        van der Waals attraction ``A / u**3``. A flat film is unstable where P falls as u rises.
+    source : float, array_like or callable
+        s: a number, nodal values or ``f(t, x[, y])``. It is taken at the middle of each step.
     """
 
     initial: Field
     mobility: Mobility = _SQUARE_ROOT
+    pressure: Callable[..., Any] | None = None
+    source: Field = 0.0
 
     def __post_init__(self) -> None:
         _check_initial(self.initial)
         check_mobility(self.mobility)
+        check.data("source", self.source)
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +152,7 @@ Problem = Diffusion | ThinFilm | LinearSystem
 def _check_initial(initial: Field) -> None:
     if isinstance(initial, Solution):
         raise TypeError("initial must be values, got a Solution. To continue it, pass its u[-1]")
-    if not callable(initial):
+    if not (callable(initial) or isinstance(initial, Mapping)):
         check.finite_array("initial", initial)
 
 

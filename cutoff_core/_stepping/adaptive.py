@@ -153,7 +153,8 @@ class AdaptiveSteps:
         if cause:
             return f"In the last try, {cause}"
         first, now = np.abs(self._system.initial).max(), np.abs(u).max()
-        if now > 100 * first and now >= self._tolerance.largest:
+        before = self._previous if self._taken else u
+        if now > first and now - np.abs(before).max() > 0.5 * np.abs(u - before).max():
             return f"The solution seems to blow up: it has grown from {first:.3g} to {now:.3g}"
         return (
             f"The solution, which lies between {u.min():.3g} and {u.max():.3g}, changes faster "

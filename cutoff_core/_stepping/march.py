@@ -58,7 +58,9 @@ def march(
         if delta is None:
             return raw
         if conserve_mass:
-            return cut_and_shift(raw, delta, weights, system.held, control.negligible)
+            # A reaction may use up all that there is, and a step then ends in debt.
+            forgiven = np.inf if system.reactions else control.negligible
+            return cut_and_shift(raw, delta, weights, system.held, forgiven)
         return np.maximum(raw, delta)
 
     raw, t = system.initial, schedule.start

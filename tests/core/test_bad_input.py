@@ -42,12 +42,12 @@ CASES = {
     "tensor must be positive semidefinite.*2e-17": lambda: cc.Diffusion(1, 1e-17 * (2 - np.eye(2))),
     "tensor must be positive semidefinite.*-0.4": lambda: diffuse(tensor=lambda x: x - 0.5),
     "tensor must be .* 1 x 1 matrix in 1D": lambda: diffuse(tensor=np.eye(2)),
-    r"tensor must be a number, .* got array of shape \(32,\).*pass a function": lambda: (
-        cc.Diffusion(1, np.ones(32))
+    r"tensor must be a number, .* got array of shape \(32,\).*pass a function": lambda: diffuse(
+        tensor=np.ones(32)
     ),
-    r"tensor must be a number, .* got \[1, 1, 1\]": lambda: cc.Diffusion(1, [1, 1, 1]),
-    r"tensor must be a number, .* got \[\[array": lambda: cc.Diffusion(
-        1, [[np.ones(9), 0], [0, 1]]
+    r"tensor must be a number, .* got \[1, 1, 1\]": lambda: diffuse(tensor=[1, 1, 1]),
+    r"tensor must be a number, .* got \[\[array": lambda: diffuse(
+        SQUARE, tensor=[[np.ones(9), 0], [0, 1]]
     ),
     "tensor must be positive .* at x = 0.0625": lambda: diffuse(tensor=lambda x: x - 0.5),
     "tensor is called .* return plain lists": lambda: diffuse(

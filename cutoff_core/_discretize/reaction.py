@@ -1,0 +1,121 @@
+"""A reaction, as a linear term that is renewed at every step."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._errors import Breakdown
+from .._input.checks import Array, highest
+from .._input.of_state import OfState, slope_of
+from .equations import Equations
+from .methods import Tableau
+from .pattern import Pattern
+from .stages import StageSolver
+
+#: The tangent may miss this share of a node's change, or a tenth as much of the largest change.
+_MISS, _TANGENTS = 1e-2, 60
+#: Below this share of the largest value so far, u is next to zero.
+_TRACE = 1e-11
+
+
+class Reaction:
+    """r(u, t) at every node: a sum of functions, each with its nodes and its share of them."""
+
+    def __init__(self, shares: Sequence[tuple[Any, Any, Any]], points: Sequence[Array]) -> None:
+        self._parts = [
+            (OfState("reaction", function, [x.ravel()[nodes] for x in points]), nodes, share)
+            for function, nodes, share in shares
+        ]
+        self.functions = tuple(function for function, _, _ in self._parts)
+        self.varies = any(function.varies for function in self.functions)
+
+    def __call__(self, u: Array, t: float) -> Array:
+        rate = np.zeros(u.size)
+        for function, nodes, share in self._parts:
+            rate[nodes] += share * function(u[nodes], t)
+        return rate
+
+
+class ReactingStages(StageSolver):
+    """Replace r(u) by its tangent at the frozen state, which is second order in time.
+
+    The slope joins the diagonal of A, so a stiff reaction is implicit. A node may land where the
+    tangent no longer fits, as when a saturated uptake runs out of food. The step is then taken
+    again with the tangent there, which is Newton's method kept to nonnegative values.
+    """
+
+    def __init__(self, ode: Equations, method: Tableau, reaction: Reaction) -> None:
+        super().__init__(ode, method)
+        self._reaction, self._weights = reaction, ode.weights.ravel() * ~ode.held
+        self._largest = 0.0
+
+    def step(self, u: Array, t: float, dt: float, frozen: Array) -> Array:
+        ode, middle = self._ode, t + dt / 2
+        assert isinstance(ode.pattern, Pattern)
+        A = ode.matrix(frozen) if callable(ode.matrix) else ode.matrix
+        self._about = about = np.maximum(frozen, 0)
+        self._largest, drops = max(self._largest, highest(u)), np.zeros(u.size, int)
+        for _ in range(_TANGENTS):
+            rate, slope = self._linearize(about, middle, dt)
+            if growing := highest(slope) * dt > 1:
+                # A rate like √u is steep at 0, but outgrows that at once.
+                slope = np.where(slope * about <= 0.9 * rate, np.minimum(slope, 1 / dt), slope)
+            entries = A.copy()
+            entries[ode.pattern.diagonal] += self._weights * slope
+            if growing:
+                self._refuse_growth(entries, about * np.maximum(slope * dt - 1, 0), dt)
+            solve = self._factor(entries, self._method.gamma * dt)
+            new = self._advance(u, t, dt, entries, solve, self._tangent(rate, slope))
+            if not np.isfinite(new).all():
+                return new
+            landed, change = np.maximum(new, 0), np.abs(new - u)
+            there, slope_there = self._linearize(landed, middle, dt)
+            missed = np.abs(there - rate - slope * (landed - about))
+            missed *= ~ode.held * dt / (1 + dt * np.maximum(-np.maximum(slope, slope_there), 0))
+            unfit = missed > _MISS * (change + 0.1 * highest(change)) + _TRACE * self._largest
+            # A node that fits neither at zero nor above it changes within the step. Cutoff decides.
+            drops += unfit & (landed == 0)
+            unfit &= (drops < 2) | (landed > 0)
+            if not unfit.any():
+                return new
+            self._about = about = np.where(unfit, landed, about)
+        raise Breakdown(
+            "the reaction changes too much within one step. Use a smaller dt, or leave it out"
+        )
+
+    def _linearize(self, u: Array, t: float, dt: float) -> tuple[Array, Array]:
+        """The rate and its slope. Next to 0, where r may jump or be vertical, it is a chord."""
+        rate = self._rate(u, t)
+        slope = slope_of(lambda v: self._reaction(v, t), u, rate, dt * np.maximum(rate, 0))
+        if (low := u < (trace := _TRACE * self._largest)).any():
+            chord = (self._reaction(np.maximum(u, trace), t) - rate) / trace
+            rate, slope = rate + low * chord * u, np.where(low, chord, slope)
+        return rate, slope
+
+    def _rate(self, u: Array, t: float) -> Array:
+        return self._reaction(u * (u >= _TRACE * self._largest), t)
+
+    def _tangent(self, rate: Array, slope: Array) -> Callable[[float], Array]:
+        """The load, with the part of the tangent that is not in the matrix."""
+        w, about = self._weights, self._about
+        if not self._reaction.varies:
+            offset = w * (rate - slope * about)
+            return lambda t: self._data(t) + offset
+        offset = -w * slope * about * (about >= _TRACE * self._largest)
+        return lambda t: self._data(t) + offset + w * self._rate(about, t)
+
+    def _refuse_growth(self, entries: Array, mode: Array, dt: float) -> None:
+        """An implicit step damps a mode that grows much within it, or even turns it over."""
+        mode = mode * ~self._ode.held / (highest(mode) or 1)
+        size = mode @ (self._weights * mode)
+        rate = mode @ (self._ode.pattern.matrix(entries) @ mode) / (size or 1)
+        if rate * dt > 1:
+            raise Breakdown(
+                f"the reaction makes the solution grow at a rate of {rate:.3g}, which a step of "
+                f"{dt:.3g} cannot follow. It may be blowing up. If not, use a smaller dt, or "
+                "leave it out"
+            )
+
+    def load(self, t: float) -> Array:
+        return super().load(t) + self._weights * self._reaction(self._about, t)
