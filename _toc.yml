@@ -12,6 +12,8 @@ parts:
   - caption: Beyond the paper
     chapters:
       - file: book/costs
+      - file: book/dewetting
+      - file: book/reactions
       - file: book/your-problem
   - caption: Appendices
     chapters:

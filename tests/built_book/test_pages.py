@@ -18,6 +18,8 @@ WITH_SLIDERS = [
     "regularization",
     "film-2d",
     "costs",
+    "dewetting",
+    "reactions",
     "your-problem",
 ]
 

@@ -28,7 +28,8 @@ def test_every_control_changes_the_frame(name):
         assert low.image != high.image, label
         for frame in (low, high):
             assert np.asarray(frame.image).std() > 10
-            assert np.isfinite(float(frame.readout["minimum before cutoff"]))
+            assert frame.readout
+            assert "nan" not in frame.html()
 
 
 @pytest.mark.parametrize("name", ["film_1d", "film_2d"])
