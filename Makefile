@@ -37,8 +37,8 @@ lab: $(READY) ## Open the chapters in JupyterLab, with live sliders
 refresh: $(READY) ## Store new notebook outputs (all, or PAGES="book/theory.ipynb ...")
 	$(BIN)/python tools/refresh.py $(PAGES)
 
-test-digits: $(READY) ## nbval with perturbed data and two BLAS threads
-	PYTHONSTARTUP=$(CURDIR)/tools/shake.py OPENBLAS_NUM_THREADS=2 \
+test-digits: $(READY) ## nbval with perturbed data, two BLAS threads and no Numba
+	CUTOFF_FAST=0 PYTHONSTARTUP=$(CURDIR)/tools/shake.py OPENBLAS_NUM_THREADS=2 \
 		$(BIN)/pytest --nbval --numprocesses 2 --dist loadscope book
 
 test-book: book ## Build the book and test its pages in Chromium
@@ -47,13 +47,15 @@ test-book: book ## Build the book and test its pages in Chromium
 test-install: $(READY) ## Test the wheel, a git install and the oldest dependencies
 	$(BIN)/pytest tests/installed
 
-bench: $(READY) ## Time the solver beside FiPy (about 20 minutes)
+bench: $(READY) ## Time the solver beside FiPy and SciPy (about 15 minutes)
 	$(BIN)/uv pip install --quiet --python .venv --constraint requirements.lock --editable '.[bench]'
 	$(BIN)/python benchmarks/run.py
 
 bench-sliders: $(READY) ## Time the sliders in JupyterLab
 	PYTHONPATH=tools $(BIN)/python benchmarks/sliders.py
 
-lock: $(READY) ## Bring requirements.lock in line with pyproject.toml
+lock: $(READY) ## Bring the lock files in line with pyproject.toml
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
 		--extra book --extra test pyproject.toml --output-file requirements.lock
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
+		--no-deps --extra reader --constraint requirements.lock pyproject.toml > requirements-reader.lock

@@ -1,4 +1,4 @@
-# For conda and for Binder. The pins are those of requirements.lock.
+# What a reader needs, for Binder and conda. The Jupyter server is Binder's own, and is left alone.
 name: cutoff
 channels:
   - conda-forge
@@ -6,5 +6,5 @@ dependencies:
   - python=3.11 # Binder falls back to an older Python if this is a range.
   - pip
   - pip:
-      - -r requirements.lock
+      - -r requirements-reader.lock
       - -e .

@@ -1,8 +1,10 @@
 """The benchmark's cases, solved by cutoff_core. Each returns its accuracy."""
 
+import os
 from unittest import mock
 
 import numpy as np
+from contests import CONTESTS
 
 import cutoff_core as cc
 from cutoff_core.paper import problems, runs
@@ -20,23 +22,42 @@ def film_1d(J: int = 1000, steps: int = 2500) -> str:
     return _film(problems.film_1d(), cc.Grid(J, (-1, 1)), steps)
 
 
-def film_2d(J: int = 80, steps: int = 1000) -> str:
-    return _film(problems.film_2d(), cc.Grid(J, [(-1, 1), (-1, 1)]), steps)
+def film_ring(J: int = 1000, steps: int = 2500) -> str:
+    return _film(problems.film_1d(), cc.Grid(J, (-1, 1), periodic=True), steps)
 
 
-def film_2d_by_lu(J: int, steps: int) -> str:
-    """With the Chebyshev series switched off, so that every step is a sparse LU."""
-    with mock.patch("cutoff_core._discretize.chebyshev.series", return_value=None):
-        return film_2d(J, steps)
+def mobility_1d(J: int = 1000, steps: int = 2500) -> str:
+    gas = cc.Diffusion(problems.film_profile, mobility=cc.PowerLaw(0.5))
+    return _film(gas, cc.Grid(J, (-1, 1)), steps)
+
+
+def pressure_1d(J: int = 1000, steps: int = 2500) -> str:
+    film = cc.ThinFilm(problems.film_profile, pressure=lambda u: -u, source=1)
+    return _film(film, cc.Grid(J, (0, 1), symmetry="cylindrical"), steps)
 
 
 def film_2d_lopsided(J: int = 80, steps: int = 1000) -> str:
-    film = cc.ThinFilm(lopsided)
-    return _film(film, cc.Grid(J, [(-1, 1), (-1, 1)]), steps)
+    return _film(cc.ThinFilm(lopsided), cc.Grid(J, [(-1, 1), (-1, 1)]), steps)
 
 
-def film_2d_quarter(J: int = 80, steps: int = 1000) -> str:
-    return _film(problems.film_2d(), problems.quarter_grid(J), steps)
+def film_2d_plain(J: int = 80, steps: int = 1000) -> str:
+    """Without Numba."""
+    with mock.patch.dict(os.environ, CUTOFF_FAST="0"):
+        return film_2d_lopsided(J, steps)
+
+
+def mesh(J: int, steps: int) -> str:
+    triangles = problems.delaunay_square(2 * J * J)
+    runs.solve_quietly(problems.anisotropic(), triangles, dt=1 / steps, t_end=1)
+    return ""
+
+
+def adaptive(name: str, J: int, rtol: float) -> str:
+    case = CONTESTS[name]
+    start, end = case.span
+    grid = cc.Grid(J, case.bounds)
+    run = runs.solve_quietly(case.problem, grid, t_start=start, t_end=end, rtol=rtol)
+    return f"{len(run.history.t)} steps"
 
 
 def lopsided(x: np.ndarray, y: np.ndarray) -> np.ndarray:

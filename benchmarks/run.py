@@ -1,4 +1,4 @@
-"""Time the solver beside FiPy, then at ten times the size. Prints Markdown tables.
+"""Time the solver: step for step, at ten times the nodes, and to a given error. Prints tables.
 
 Every timing is a process of its own, so that its peak memory is its own too.
 """
@@ -13,40 +13,43 @@ import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from importlib.metadata import version
 
 from tabulate import tabulate
 
-#: What, our function, FiPy's function, and the least speed-up that we accept.
-CONTESTS = [
-    ("Anisotropic, J = 80, 100 steps", "anisotropic", "anisotropic", 15),
-    ("1D film, J = 1000, 2500 steps", "film_1d", "film_1d", 60),
-    ("2D film, lopsided data, J = 80, 1000 steps", "film_2d_lopsided", "film_2d_lopsided", 8),
-    ("The paper's 2D film; ours on a quarter", "film_2d_quarter", "film_2d", 20),
+#: What, the function of that name in both modules, and the least speed-up that we accept.
+STEP_FOR_STEP = [
+    ("Anisotropic, J = 80, 100 steps", "anisotropic", 15),
+    ("1D film, J = 1000, 2500 steps", "film_1d", 60),
+    ("2D film, lopsided data, J = 80, 1000 steps", "film_2d_lopsided", 20),
 ]
+#: These may take PATH_CEILING times as long as film_1d.
+PATHS, PATH_CEILING = ("film_ring", "mobility_1d", "pressure_1d"), 2.5
+#: What, the function, its other arguments, and two J with ten times the nodes.
 GROWTH = [
-    ("film_1d", 1000, 2500),
-    ("film_1d", 10_000, 2500),
-    ("film_1d", 1000, 25_000),
-    ("anisotropic", 80, 100),
-    ("anisotropic", 256, 100),
-    ("anisotropic", 80, 1000),
-    ("film_2d", 80, 1000),
-    ("film_2d", 80, 10_000),
+    ("1D film, 500 steps", "film_1d", {"steps": 500}, (1000, 10_000)),
+    ("Anisotropic, 100 steps", "anisotropic", {"steps": 100}, (80, 256)),
+    ("On a mesh, 20 steps", "mesh", {"steps": 20}, (80, 256)),
+    ("2D film, 10 steps", "film_2d_lopsided", {"steps": 10}, (80, 256)),
+    ("The same without Numba", "film_2d_plain", {"steps": 10}, (80, 256)),
     *(
-        (case, J, steps)
-        for J, steps in [(20, 500), (80, 100), (160, 20), (256, 10)]
-        for case in ("film_2d", "film_2d_by_lu")
+        (f"Adaptive: {name}, rtol = {rtol}", "adaptive", {"name": name, "rtol": rtol}, sizes)
+        for name, rtol, sizes in [
+            ("film", 1e-4, (500, 5000)),
+            ("porous", 1e-4, (200, 2000)),
+            ("uptake", 1e-4, (200, 2000)),
+            ("film_2d", 1e-2, (25, 80)),
+        ]
     ),
 ]
 THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
-def measure(module: str, case: str, repeats: int, threads: bool = False, **size: int) -> dict:
-    """Median seconds, peak megabytes and accuracy. `threads` leaves BLAS its default threads."""
+def measure(module: str, case: str, repeats: int, **size) -> dict:
+    """Median seconds, peak megabytes and accuracy."""
     print(module, case, size or "", file=sys.stderr)
-    environment = {key: value for key, value in os.environ.items() if key not in THREADS}
-    environment |= {} if threads else dict.fromkeys(THREADS, "1")
+    environment = os.environ | dict.fromkeys(THREADS, "1")
     command = [sys.executable, __file__, "--one", json.dumps([module, case, size])]
     runs = [json.loads(subprocess.check_output(command, env=environment)) for _ in range(repeats)]
     seconds, megabytes, accuracy = zip(*runs)
@@ -55,9 +58,11 @@ def measure(module: str, case: str, repeats: int, threads: bool = False, **size:
 
 def run_one(module: str, case: str, size: dict) -> None:
     function = getattr(importlib.import_module(module), case)
-    function(J=8, steps=2)  # Lazy imports are not part of the timing.
+    function(
+        **size | {"J": 8} | ({} if "rtol" in size else {"steps": 2})
+    )  # Lazy imports are not part of the timing.
     timings = []
-    while sum(timings) < 3:  # A short case is repeated, to outlast a busy moment of the machine.
+    while sum(timings) < 2:  # A short case is repeated, to outlast a busy moment of the machine.
         start = time.perf_counter()
         accuracy = function(**size)
         timings.append(time.perf_counter() - start)
@@ -68,38 +73,44 @@ def run_one(module: str, case: str, size: dict) -> None:
 
 
 def cell(result: dict) -> str:
-    return f"{result['s']:.3g} s, {result['MB']:.0f} MB, {result['accuracy']}"
+    return f"{result['s']:.3g} s, {result['MB']:.0f} MB, {result['accuracy']}".rstrip(", ")
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=3, help="runs per median (default 3)")
+    parser.add_argument("--repeats", type=int, default=1, help="runs per median (default 1)")
     parser.add_argument("--one", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.one:
         run_one(*json.loads(options.one))
         return 0
 
+    packages = ", ".join(f"{name} {version(name)}" for name in ("fipy", "numpy", "scipy", "numba"))
+    print(f"{platform.machine()}, {os.cpu_count()} cores, {packages}\n")
     rows, missed = [], False
-    for what, case, fipy_case, floor in CONTESTS:
-        theirs = measure("with_fipy", fipy_case, options.repeats)
-        ours, threaded = (measure("ours", case, options.repeats, on) for on in (False, True))
+    for what, case, floor in STEP_FOR_STEP:
+        theirs, ours = (measure(module, case, options.repeats) for module in ("with_fipy", "ours"))
         ratio = theirs["s"] / ours["s"]
         missed |= ratio < floor
         rows.append([what, cell(theirs), cell(ours), f"{ratio:.0f}x", f"{floor}x"])
-        rows[-1].append(f"{threaded['s']:.3g} s")
-    packages = ", ".join(f"{name} {version(name)}" for name in ("fipy", "numpy", "scipy"))
-    print(f"{platform.machine()}, {os.cpu_count()} cores, {packages}\n")
-    headers = ["Case", "FiPy", "Ours", "Speed-up", "Floor", "Ours, default threads"]
-    print(tabulate(rows, headers, "github"), end="\n\n", flush=True)
+    show(rows, ["Case", "FiPy", "Ours", "Speed-up", "Floor"])
+
+    walled, *others = (measure("ours", case, options.repeats)["s"] for case in ("film_1d", *PATHS))
+    missed |= max(others) > PATH_CEILING * walled
+    show([[f"{seconds / walled:.1f}x" for seconds in others]], PATHS)
 
     rows = []
-    for case, J, steps in GROWTH:
-        result = measure("ours", case, options.repeats, J=J, steps=steps)
-        rows.append([case, J, steps, result["s"], 1e3 * result["s"] / steps, round(result["MB"])])
-    headers = ["Case", "J", "Steps", "Seconds", "ms a step", "Peak MB"]
-    print(tabulate(rows, headers, "github", floatfmt=".3g"))
-    return int(missed)
+    for what, case, size, (small, large) in GROWTH:
+        results = [measure("ours", case, options.repeats, J=J, **size) for J in (small, large)]
+        ratio = results[1]["s"] / results[0]["s"]
+        rows.append([what, f"{small}, {large}", *map(cell, results), f"{ratio:.0f}x"])
+    show(rows, ["Case", "J", "Small", "Ten times the nodes", "Time"])
+    # Last, and imported late: a child process would inherit this one's peak memory.
+    return int(not importlib.import_module("precision").main() or missed)
+
+
+def show(rows: list, headers: Sequence[str]) -> None:
+    print(tabulate(rows, headers, "github"), end="\n\n", flush=True)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from typing import Any
 
 import fipy
 import numpy as np
+from contests import CONTESTS, DIFFUSIVITY, VMAX, K
 from ours import DT, lopsided
 
 from cutoff_core.paper import problems
@@ -33,10 +34,6 @@ def film_1d(J: int = 1000, steps: int = 2500) -> str:
     return _film(fipy.Grid1D(nx=J, dx=2 / J), problems.film_profile, steps)
 
 
-def film_2d(J: int = 80, steps: int = 1000) -> str:
-    return _film(fipy.Grid2D(nx=J, ny=J, dx=2 / J, dy=2 / J), problems.film_2d().initial, steps)
-
-
 def film_2d_lopsided(J: int = 80, steps: int = 1000) -> str:
     return _film(fipy.Grid2D(nx=J, ny=J, dx=2 / J, dy=2 / J), lopsided, steps)
 
@@ -51,3 +48,29 @@ def _film(mesh: Any, initial: Callable[..., np.ndarray], steps: int) -> str:
             onset = f"onset {n * DT:.2e}"
         u.value = np.maximum(u.value, 0)
     return onset
+
+
+def contest(name: str, J: int, steps: int) -> tuple[Any, np.ndarray]:
+    """Coefficients are taken from an extrapolated state, which FiPy's users can do by hand."""
+    case, h = CONTESTS[name], CONTESTS[name].bounds[0][1] / J
+    mesh = fipy.Grid2D(h, h, J, J) if len(case.bounds) == 2 else fipy.Grid1D(h, J)
+    points, initial = np.asarray(mesh.cellCenters), case.problem.initial
+    u = fipy.CellVariable(mesh=mesh, value=initial(*points) if callable(initial) else 1.0)
+    ahead, times = u.copy(), np.linspace(*case.span, steps + 1)
+    if name == "porous":
+        terms = fipy.DiffusionTerm(ahead.arithmeticFaceValue)
+        times = np.geomspace(*case.span, steps + 1)
+    elif name == "uptake":
+        u.constrain(1, mesh.facesLeft)
+        slope = VMAX * K / (ahead + K) ** 2
+        terms = fipy.DiffusionTerm(DIFFUSIVITY) - fipy.ImplicitSourceTerm(slope)
+        terms += slope * ahead - VMAX * ahead / (ahead + K)
+    else:
+        terms = -fipy.DiffusionTerm(coeff=(ahead.arithmeticFaceValue**0.5, 1.0))
+    equation, solver = fipy.TransientTerm() == terms, fipy.LinearLUSolver()
+    for dt in np.diff(times):
+        before = u.value.copy()
+        equation.solve(var=u, dt=dt, solver=solver)
+        u.value = np.maximum(u.value, 0)
+        ahead.value = np.maximum(2 * u.value - before, 0)
+    return points, np.array(u.value)

@@ -4,11 +4,27 @@ import argparse
 import shutil
 import sys
 import tempfile
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TextIO
 
 from tabulate import tabulate
+
+_SPELLED = {"Δ": "d", "−": "-", "⁻": "^-", "≤": "<=", "≥": ">=", "≈": "~", "√": "sqrt ", "→": "->"}
+
+
+def _legible(text: str, stream: TextIO) -> str:
+    """Spell out what the stream cannot encode. A pipe on Windows has no Greek letters."""
+
+    def spelled(letter: str) -> str:
+        if letter.encode(stream.encoding or "utf-8", "ignore"):
+            return letter
+        plain = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
+        return _SPELLED.get(letter) or plain or unicodedata.name(letter).split()[-1].lower()
+
+    return "".join(map(spelled, text))
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -35,15 +51,17 @@ def main(argv: Sequence[str] | None = None) -> int:
             parser.error(
                 f"--figures: cannot write to {folder} ({error.strerror}). Name another folder"
             )
-    if hasattr(sys.stdout, "reconfigure"):  # A redirected Windows console has no Greek letters.
-        sys.stdout.reconfigure(errors="replace")
 
     from .paper.claims import CLAIMS
 
     rows = []
     for count, claim in enumerate(CLAIMS, 1):
-        print(f"[{count}/{len(CLAIMS)}] {claim.what}", file=sys.stderr, flush=True)
-        rows.append(claim.judge())
+        print(
+            f"[{count}/{len(CLAIMS)}] {_legible(claim.what, sys.stderr)}",
+            file=sys.stderr,
+            flush=True,
+        )
+        rows.append({key: _legible(text, sys.stdout) for key, text in claim.judge().items()})
     wide = max(22, (shutil.get_terminal_size((120, 24)).columns - 44) // 2)
     widths = [wide, 14, 14, wide, None]
     print(tabulate(rows, "keys", disable_numparse=True, maxcolwidths=widths))

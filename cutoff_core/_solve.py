@@ -1,16 +1,14 @@
 """The entry point."""
 
 import contextlib
-import functools
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from threadpoolctl import ThreadpoolController
 
 from ._audit import Audit
 from ._audit.case import Case
-from ._discretize import discretize, node_count
+from ._discretize import blas, discretize, node_count
 from ._discretize.methods import tableau
 from ._discretize.scheme import Scheme, settle
 from ._errors import SolverError
@@ -25,7 +23,6 @@ from ._stepping.schedule import Schedule
 from ._stepping.tolerance import Tolerance
 
 _PAPER = Scheme()
-_thread_pools = functools.cache(ThreadpoolController)
 
 
 def solve(
@@ -123,9 +120,8 @@ def solve(
     enforce("saved_bytes", 16 * times * nodes, cause, "Save fewer times")
     settled = settle(scheme, problem, space, adaptive)
 
-    # BLAS threads only slow down sparse and banded work. A user's matrices may be dense.
-    own = isinstance(problem, LinearSystem)
-    threads = contextlib.nullcontext() if own else _thread_pools().limit(limits=1, user_api="blas")
+    dense = isinstance(problem, LinearSystem)  # The user's own matrices may be.
+    threads = contextlib.nullcontext() if dense else blas.one_thread()
     with threads, np.errstate(all="ignore"):  # Non-finite values are caught and explained.
         system = discretize(problem, space, stages, settled, delta is not None, schedule.start)
         case = Case(problem, system, schedule, stages, scheme, adaptive, delta, conserve_mass)

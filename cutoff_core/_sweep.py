@@ -1,8 +1,9 @@
 """Parameter studies."""
 
 import itertools
+import uuid
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import Executor
+from concurrent.futures import BrokenExecutor, Executor
 from typing import Any
 
 from ._errors import SolverError
@@ -22,13 +23,13 @@ def sweep(
     Parameters
     ----------
     function : callable
-        Takes the parameters by keyword and returns a dict of measurements. A process pool needs
-        one that can be imported.
+        Takes the parameters by keyword and returns a dict of measurements.
     parameters : dict
         The values to try, by name. The last name varies fastest.
     executor : concurrent.futures.Executor, optional
-        Where to run: a process pool, say, or ``client.get_executor()`` for a Dask cluster.
-        By default the calls are made here, one after another.
+        Where to run: ``loky.get_reusable_executor()`` for this machine's cores, or
+        ``client.get_executor()`` for a Dask cluster. Both can send lambdas and a notebook's
+        functions, as a ``ProcessPoolExecutor`` cannot. By default the calls are made here.
 
     Returns
     -------
@@ -62,16 +63,24 @@ def sweep(
     apply = map if executor is None else executor.map
     rows: list[Row] = []
     try:
-        for row in apply(_measure, [function] * len(cases), cases):
+        tokens = [uuid.uuid4().hex for _ in cases]
+        for row in apply(_measure, [function] * len(cases), cases, tokens):
             rows.append(row)
     except (KeyboardInterrupt, Exception) as error:
         vars(error)["rows"] = _tidy(rows)
         error.add_note(f"The {len(rows)} finished rows of the sweep are this exception's .rows.")
+        if executor and (isinstance(error, BrokenExecutor) or "pickle" in str(error).lower()):
+            error.add_note(
+                "A worker may have been unable to receive the function. The standard process pools "
+                "cannot send a lambda, nor, on Windows and macOS, a function from a notebook. "
+                "pip install loky, and pass executor=loky.get_reusable_executor()."
+            )
         raise
     return _tidy(rows)
 
 
-def _measure(function: Callable[..., Mapping[str, Any]], case: Row) -> Row:
+def _measure(function: Callable[..., Mapping[str, Any]], case: Row, token: str) -> Row:
+    """The token tells equal calls apart, which Dask would otherwise make only once."""
     try:
         measured = function(**case)
     except SolverError as error:

@@ -9,6 +9,8 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="module")
 def browser():
+    if not os.environ.get("REQUIRE_BROWSER"):
+        pytest.importorskip("playwright")
     from browsing import NoBrowser, chromium
 
     try:

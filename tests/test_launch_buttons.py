@@ -1,7 +1,10 @@
 import subprocess
+from types import SimpleNamespace
 
 import pytest
-from book_extension import repository
+
+pytest.importorskip("sphinx")
+from book_extension import _read_in_parallel, repository
 
 
 @pytest.fixture
@@ -32,3 +35,13 @@ def test_or_from_the_environment(clone, monkeypatch):
     monkeypatch.setenv("BOOK_REPOSITORY_URL", "name")
     with pytest.raises(ValueError, match="BOOK_REPOSITORY_URL"):
         repository(clone)
+
+
+@pytest.mark.parametrize(("platform", "processes"), [("linux", 3), ("darwin", 1), ("win32", 1)])
+def test_pages_are_read_in_parallel_only_where_fork_is_safe(monkeypatch, platform, processes):
+    names = ("sphinx-mathjax-offline", "sphinx_multitoc_numbering")
+    app = SimpleNamespace(extensions={name: SimpleNamespace() for name in names})
+    monkeypatch.setattr("book_extension.sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr("os.cpu_count", lambda: 3)
+    _read_in_parallel(app)
+    assert app.parallel == processes

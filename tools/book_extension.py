@@ -3,6 +3,7 @@
 import os
 import re
 import subprocess
+import sys
 from pathlib import Path
 from urllib.parse import quote
 
@@ -60,8 +61,11 @@ def _drop_thebe(app: Sphinx, page: str, template: str, context: dict, doctree) -
 
 
 def _read_in_parallel(app: Sphinx) -> None:
-    """Pages are executed as they are read. The jupyter-book command has no flag for this."""
-    app.parallel = min(os.cpu_count() or 1, 4)
+    """Pages are executed as they are read. The jupyter-book command has no flag for this.
+
+    Sphinx forks to read in parallel, which Windows cannot do and macOS cannot do safely.
+    """
+    app.parallel = min(os.cpu_count() or 1, 4) if sys.platform == "linux" else 1
     # These two keep no state while pages are read, but do not declare it.
     for name in ("sphinx-mathjax-offline", "sphinx_multitoc_numbering"):
         app.extensions[name].parallel_read_safe = True

@@ -11,7 +11,6 @@ import time
 from pathlib import Path
 
 import nbformat
-from playwright.sync_api import sync_playwright
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
 
@@ -38,6 +37,8 @@ class NoBrowser(Exception):
 
 @contextlib.contextmanager
 def chromium():
+    from playwright.sync_api import sync_playwright  # A reader's environment has none.
+
     path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)
     if not path:
         raise NoBrowser("Browser tests need Chromium: install it, or set CHROMIUM to its path")

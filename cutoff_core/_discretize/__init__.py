@@ -18,7 +18,7 @@ from .._problems import LinearSystem, Problem, ThinFilm
 from .._problems.mobility import evaluate
 from . import differences, matrices
 from .equations import Equations
-from .film_banded import BandedFilm
+from .film_banded import BandedFilm, RingFilm
 from .film_stencil import StencilFilm
 from .methods import Tableau
 from .reaction import ReactingStages, Reaction
@@ -69,7 +69,9 @@ def discretize(
             evaluate(mobility, _averages(np.maximum(u, 0) if cut else u))
 
     if isinstance(problem, ThinFilm):
-        kind = BandedFilm if space.ndim == 1 and not space.periodic else StencilFilm
+        kind: Any = RingFilm if space.periodic else BandedFilm
+        if space.ndim == 2 or (space.periodic and u.size < RingFilm.SHORTEST):
+            kind = StencilFilm
         film = kind(problem, space, method, scheme.face == "limited")
         if film.pressure:
             with _blaming_the_data():

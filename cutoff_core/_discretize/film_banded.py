@@ -1,4 +1,4 @@
-"""The thin film on an interval with walls: a banded solve for the fluxes."""
+"""The thin film on an interval or a ring: a banded solve for the fluxes."""
 
 import numpy as np
 from scipy.linalg.blas import daxpy, dtbsv
@@ -12,7 +12,7 @@ from .._problems.mobility import evaluate
 from . import film_terms
 from .methods import Tableau
 from .operators import Faces
-from .pattern import SINGULAR
+from .pattern import SINGULAR, folded
 
 
 class BandedFilm:
@@ -33,18 +33,49 @@ class BandedFilm:
         self.pressure, self.supply = film_terms.terms(problem, grid)
         (J,), (self._h,), faces = grid.J, grid.spacing, Faces(grid)
         self._area = area(grid, faces.points[0][0])
-        self._root, self._per_volume = np.sqrt(self._area), self._h / grid.weights
+        self._root, self._per_volume = np.sqrt(self._area), self._closed(self._h / grid.weights)
         T = faces.gradient @ faces.divergence
         squared, root = T @ T, self._root
         self._diagonals = [squared.diagonal(-k) * (root[k:] / root[: J - k]) for k in range(3)]
-        self._bands = np.zeros((3, J), order="F")
+        self._between = root[1:] * root[:-1]
         self._flux = np.zeros(J + 2)  # Nothing crosses a wall.
+
+    def _closed(self, u: Array) -> Array:
+        """Nodal values with one at each end of every face."""
+        return u
 
     def _difference(self, flow: Array) -> Array:
         """h Div of a flux times its area, by slices: a sparse product is mostly overhead here."""
         flux = self._flux
         flux[1:-1] = flow
         return (flux[1:] - flux[:-1]) * self._per_volume
+
+    def _bands(self, c: float, S: Array, diagonals: list[Array]) -> Array:
+        """c S (the matrix with these diagonals) S, in LAPACK's storage."""
+        cS, bands = c * S, np.zeros((3, S.size), order="F")
+        for k, diagonal in enumerate(diagonals):
+            np.multiply(cS[k:] * S[: S.size - k], diagonal, out=bands[k, : S.size - k])
+        return bands
+
+    def _solve(self, bands: Array, drive: Array, fed: Array | None, factor: float) -> Array:
+        """All the stages' solves with I + `bands`, summed by Horner's rule."""
+        bands[0] += 1
+        L, failed = dpbtrf(bands, lower=1, overwrite_ab=1)
+        if failed:
+            raise Breakdown(film_terms.RUNAWAY if self.pressure else SINGULAR)
+        # As L D Lᵀ with a unit diagonal, which takes the divisions out of the substitutions.
+        width, scale = len(L) - 1, 1 / L[0]
+        for band in L[1:]:
+            band *= scale
+        scale *= scale
+        flux, share = np.zeros(drive.size), 0.0
+        for beta in reversed(self._method.solve_weights):
+            flux, share = daxpy(drive, flux, a=beta * factor), share + beta
+            if fed is not None:
+                flux = daxpy(fed, flux, a=share * factor)
+            flux = dtbsv(width, L, flux, lower=1, diag=1, overwrite_x=1)
+            flux = dtbsv(width, L, flux * scale, lower=1, diag=1, trans=1, overwrite_x=1)
+        return flux
 
     def _push(self, u: Array, pressure: Array | None) -> Array:
         """h³ (Δu − pressure)_x on the faces."""
@@ -54,45 +85,61 @@ class BandedFilm:
         return suction[1:] - suction[:-1]
 
     def step(self, u: Array, t: float, dt: float, frozen: Array) -> Array:
+        nodes, u, frozen = u.size, self._closed(u), self._closed(frozen)
         P, slope = self.pressure.tangent(frozen) if self.pressure else (None, None)
         if self._limited:
             thickness = film_terms.limited(frozen[:-1], frozen[1:], self._push(frozen, P))
         else:
             thickness = 0.5 * (frozen[1:] + frozen[:-1])
-        m, diagonals, root = evaluate(self._mobility, thickness), self._diagonals, self._root
+        m, diagonals = evaluate(self._mobility, thickness), self._diagonals
         if self.pressure and P is not None and slope is not None:
             self.pressure.refuse_growth(slope, m, dt)
             P, q = slope * (u - frozen) + P, slope * self._per_volume / self._h**2
             diagonals = [
                 diagonals[0] + self._area * (q[1:] + q[:-1]),
-                diagonals[1] - root[1:] * root[:-1] * q[1:-1],
+                diagonals[1] - self._between * q[1 : 1 + self._between.size],
                 diagonals[2],
             ]
         S, c = np.sqrt(m), self._method.gamma * dt
-        cS, bands = c * S, self._bands
-        for k, diagonal in enumerate(diagonals):
-            np.multiply(cS[k:] * S[: S.size - k], diagonal, out=bands[k, : S.size - k])
-        bands[0] += 1
-        cholesky, failed = dpbtrf(bands, lower=1, overwrite_ab=1)
-        if failed:
-            raise Breakdown(film_terms.RUNAWAY if self.pressure else SINGULAR)
-        # As L D Lᵀ with a unit diagonal, which takes the divisions out of the substitutions.
-        L, scale = cholesky, 1 / cholesky[0]
-        L[1] *= scale
-        L[2] *= scale
-        scale *= scale
-        S *= root
-        drive, flux, fed, share = S * self._push(u, P), np.zeros(S.size), None, 0.0
-        if (
-            self.supply
-        ):  # It goes straight to the nodes, and each solve adds the flux that it drives.
-            source = self.supply.load(t + dt / 2)
+        bands, fed = self._bands(c, S, diagonals), None
+        S *= self._root
+        drive = S * self._push(u, P)
+        if self.supply:  # It goes straight to the nodes, and each solve adds the flux it drives.
+            source = self._closed(self.supply.load(t + dt / 2))
             fed = c * S * self._push(source, None if slope is None else slope * source)
             u = u + dt * source
-        for beta in reversed(self._method.solve_weights):  # Horner's rule.
-            flux, share = daxpy(drive, flux, a=beta * dt / self._h**4), share + beta
-            if fed is not None:
-                flux = daxpy(fed, flux, a=share * dt / self._h**4)
-            flux = dtbsv(2, L, flux, lower=1, diag=1, overwrite_x=1)
-            flux = dtbsv(2, L, flux * scale, lower=1, diag=1, trans=1, overwrite_x=1)
-        return u - self._difference(S * flux)
+        return (u - self._difference(S * self._solve(bands, drive, fed, dt / self._h**4)))[:nodes]
+
+
+class RingFilm(BandedFilm):
+    """On a periodic grid. Folded flat, the ring's matrix is a band of twice the width."""
+
+    #: On a shorter ring the five diagonals would overlap.
+    SHORTEST = 5
+
+    def __init__(self, problem: ThinFilm, grid: Grid, method: Tableau, limited: bool) -> None:
+        super().__init__(problem, grid, method, limited)
+        (J,) = grid.J
+        self._diagonals = [np.full(J, diagonal[0]) for diagonal in self._diagonals]
+        self._between, self._place = np.ones(J), folded(J)
+        self._order, self._slots = np.argsort(self._place), []
+        for k in range(3):
+            own, other = self._place, np.roll(self._place, -k)
+            self._slots.append(np.abs(own - other) + 5 * np.minimum(own, other))
+
+    def _closed(self, u: Array) -> Array:
+        return np.concatenate([u, u[:1]])
+
+    def _difference(self, flow: Array) -> Array:
+        self._flux[0], self._flux[-1] = flow[-1], flow[0]
+        return super()._difference(flow)
+
+    def _bands(self, c: float, S: Array, diagonals: list[Array]) -> Array:
+        cS, bands = c * np.concatenate([S, S[:2]]), np.zeros(5 * S.size)
+        for k, diagonal in enumerate(diagonals):
+            bands[self._slots[k]] = cS[k : k + S.size] * S * diagonal
+        return bands.reshape(-1, 5).T
+
+    def _solve(self, bands: Array, drive: Array, fed: Array | None, factor: float) -> Array:
+        fed = None if fed is None else fed.take(self._order)
+        return super()._solve(bands, drive.take(self._order), fed, factor).take(self._place)

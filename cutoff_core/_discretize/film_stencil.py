@@ -1,4 +1,4 @@
-"""The thin film on a 2D or periodic grid: a whole step as one polynomial in the stencil."""
+"""The thin film on a 2D grid: a whole step as one polynomial in the stencil."""
 
 import math
 
@@ -11,7 +11,7 @@ from .._grid import Grid
 from .._input.checks import Array, highest, lowest
 from .._problems import ThinFilm
 from .._problems.mobility import evaluate
-from . import chebyshev, film_terms
+from . import chebyshev, compiled, film_terms
 from .methods import Tableau
 from .operators import Faces, Sparse
 from .pattern import SINGULAR, Solve, sparse_lu
@@ -49,6 +49,7 @@ class StencilFilm:
         self._centre = int(np.searchsorted(self._offsets, 0))
         # The number of terms that cost as much as one LU (see docs/performance.md).
         self.max_terms = 100 + (7 * math.isqrt(n) if grid.ndim == 2 else 0)
+        self._grid, self._work = grid, 0.0
 
     def step(self, u: Array, t: float, dt: float, frozen: Array) -> Array:
         faces, gamma = self._faces, self._method.gamma
@@ -72,12 +73,16 @@ class StencilFilm:
         if gamma == 0 or not 0 < size < np.inf:
             return u - drive
         tolerance = TOLERANCE * (np.abs(u).max() or size) / size
-        series = chebyshev.series(
-            self._method, reach * bottom, reach * top, tolerance, self.max_terms
-        )
+        self._work += u.size * min(10 * math.sqrt(gamma * reach * top), self.max_terms)
+        fast = self._grid.ndim == 2 and compiled.is_worth(self._work)
+        most = self.max_terms * (compiled.GAIN if fast else 1)
+        series = chebyshev.series(self._method, reach * bottom, reach * top, tolerance, most)
         if series is not None:
             bottom, top, coefficients = series
             scale, shift = 4 / (top - bottom), -2 * (top + bottom) / (top - bottom)
+            if fast:
+                stencil = (self._grid, scale * dt * m, slope, shift)
+                return u - compiled.apply(coefficients, *stencil, drive)
             doubled = self._matrix(scale * dt * m, slope, shift)
             return u - chebyshev.apply(coefficients, doubled, drive)
         solve = self._factor(self._matrix(gamma * dt * m, slope, 1))

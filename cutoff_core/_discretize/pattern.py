@@ -24,6 +24,12 @@ SINGULAR = "the matrix of the implicit step is singular. Try a smaller dt"
 _NARROW, _VERY_NARROW = 90, 8
 
 
+def folded(n: int) -> Nodes:
+    """The place of each node of a ring that is folded flat, so that neighbours stay close."""
+    natural = np.arange(n)
+    return np.minimum(2 * natural, 2 * (n - natural) - 1)
+
+
 class Pattern:
     """A symmetric set of places in an n x n matrix, with the diagonal among them.
 
@@ -70,10 +76,9 @@ class Pattern:
     @functools.cached_property
     def _narrowest(self) -> tuple[Nodes | None, Nodes, int]:
         """An order of the unknowns, its inverse, and the half-width of the band in that order."""
-        natural = np.arange(self.n)
-        folded = np.minimum(2 * natural, 2 * (self.n - natural) - 1)  # Makes a ring a band.
-        width, ring = (int(np.max(p[self.row] - p[self.column])) for p in (natural, folded))
-        return (None, natural, width) if width <= ring else (np.argsort(folded), folded, ring)
+        natural, flat = np.arange(self.n), folded(self.n)
+        width, ring = (int(np.max(p[self.row] - p[self.column])) for p in (natural, flat))
+        return (None, natural, width) if width <= ring else (np.argsort(flat), flat, ring)
 
     @functools.cached_property
     def _in_bands(self) -> tuple[Nodes, Nodes, Nodes]:

@@ -40,7 +40,7 @@ class AdaptiveSteps:
         self._taken, self._previous, self._raw = 0, np.empty(0), system.initial
         #: A size that a rejected step showed the data to bring about, and by when.
         self._foreseen = (0.0, -math.inf)
-        self._jumped, self._most = False, 4.0
+        self._jumped, self._most, self._lately = False, 4.0, np.zeros(system.initial.size)
         ode = system.equations
         self._roughness = fronts.roughness(ode.pattern) if system.fronts and ode else None
 
@@ -62,6 +62,7 @@ class AdaptiveSteps:
                 "or raise cutoff_core.limits.steps"
             )
         self._tolerance.note(u)
+        self._lately = np.maximum(u, fronts.MEMORY * self._lately)
         stop = min(self._saves[0], end) if self._saves else end
         shortest = max(8 * math.ulp(t), 1e-40 * self._schedule.span)
         self._most = min(1.3 * self._most, 4.0)  # Growth resumes gently after a rejection.
@@ -123,7 +124,7 @@ class AdaptiveSteps:
             gap / (allowed + 0.3 * kink) if system.nonlinear else (gap - kink) / allowed
         )
         if system.fronts:
-            error = max(error, fronts.lag(u, predicted, raw) / fronts.HELD)
+            error = max(error, fronts.lag(u, predicted, raw, self._lately) / fronts.HELD)
         if system.forcing is None:
             return raw, error, False
         missed = highest(np.abs(self._unsampled(system.forcing, t, dt)) / allowed)

@@ -9,19 +9,22 @@ from .._input.checks import Array, highest
 
 #: The `lag` beyond which a front wants to cross more cells in a step than it can.
 HELD = 0.3
+#: The share of a node's recent height that is remembered from one step to the next.
+MEMORY = 0.8
 #: A step may err by this many times rtol × `roughness`: 0.3 of it at the default tolerance.
 ROUGH = 3000
 
 
-def lag(before: Array, after: Array, thawed: Array) -> float:
+def lag(before: Array, after: Array, thawed: Array, lately: Array) -> float:
     """What a step left out ahead of a front, relative to what it did at the front.
 
     Where the frozen mobility is zero nothing flows, so a front crosses one cell a step at most.
     `thawed` is the same step with the mobility that `after` brings. If the front is free, that
     wets the next cell by a trace at most; if it is held, by as much as the first. The ratio does
-    not depend on the front's height, which can be far below any tolerance.
+    not depend on the front's height, which can be far below any tolerance. A node that was as wet
+    `lately` is no front: it is a thin one that liquid flows through, and it flickers.
     """
-    left_out = highest((thawed - after) * (thawed > 2 * np.abs(after)))
+    left_out = highest((thawed - after) * (thawed > 2 * np.maximum(np.abs(after), lately)))
     if left_out <= 1e-9 * highest(after):
         return 0.0
     return left_out / max(highest((after - before) * (after > 4 * before)), left_out)

@@ -3,13 +3,9 @@
 import html
 from typing import Any
 
-try:
-    import ipywidgets as widgets
-except ImportError as error:
-    raise ImportError("Live sliders need ipywidgets: pip install ipywidgets") from error
-
 from ._scene import Content
 from ._slider import Slider, caption
+from ._widgets import keep_until_replaced, widgets
 
 
 class LiveView:
@@ -22,12 +18,13 @@ class LiveView:
         for slider in controls:
             slider.observe(self._solve, "index")
         self.time: Any = None
+        links = []
         if content.time:
             self.time = _control(content.time, continuous=True)
             self.time.observe(self._show, "index")
             last = len(content.time.values) - 1
             play = widgets.Play(self.time.index, max=last, interval=200, show_repeat=False)
-            widgets.jslink((play, "value"), (self.time, "index"))
+            links.append(widgets.jslink((play, "value"), (self.time, "index")))
             controls += [self.time, play]
         self.busy, self.readout = widgets.HTML("&nbsp;"), widgets.HTML()
         self.picture = widgets.Image(format="png", layout={"width": "100%", "margin": "0"})
@@ -38,6 +35,7 @@ class LiveView:
             [rows, self.busy, self.picture, about, self.readout], layout={"max_width": "800px"}
         )
         self.widget.add_class("cutoff-live")
+        keep_until_replaced([*links, self.widget])
         self._present()
 
     def _solve(self, change: Any) -> None:

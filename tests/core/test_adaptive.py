@@ -31,6 +31,12 @@ def test_a_tighter_tolerance_gives_a_smaller_error():
     assert errors[2] < 1e-5
 
 
+def test_thin_nodes_that_liquid_flows_through_do_not_stall_a_2d_film(monkeypatch):
+    monkeypatch.setattr(cc.limits, "steps", 100)
+    run = cc.solve(problems.film_2d(), problems.quarter_grid(80), t_end=1e-3, rtol=1e-2)
+    assert run.u[-1].max() == pytest.approx(2.7043, abs=2e-4)
+
+
 def test_a_fine_film_heals_on_time():
     run = cc.solve(FILM, cc.Grid(3000, (-1, 1)), t_end=2.5e-3)
     assert healed_error(run) < 1e-5

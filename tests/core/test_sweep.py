@@ -1,3 +1,5 @@
+import os
+import sys
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
@@ -33,9 +35,38 @@ def test_on_a_process_pool():
 
 
 def test_on_a_dask_cluster():
-    from distributed import Client
-
-    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    Client = pytest.importorskip("distributed").Client
+    options = {"n_workers": 1, "threads_per_worker": 2, "dashboard_address": None}
     with Client(host="127.0.0.1", **options) as client:
         rows = cc.sweep(growth, STUDY, executor=client.get_executor())
+        draws = cc.sweep(draw, {"size": [8] * 3}, executor=client.get_executor())
     assert rows == cc.sweep(growth, STUDY)
+    assert len({row["bytes"] for row in draws}) == 3
+
+
+def draw(size):
+    return {"bytes": os.urandom(size)}
+
+
+@pytest.fixture
+def from_a_notebook(monkeypatch):
+    """A function that lives in __main__, where a spawned process will not find it."""
+    scope = {"__name__": "__main__"}
+    exec("def double(n): return {'twice': 2 * n}", scope)
+    monkeypatch.setattr(sys.modules["__main__"], "double", scope["double"], raising=False)
+    return scope["double"]
+
+
+def test_loky_runs_lambdas_and_a_notebooks_functions(from_a_notebook):
+    with pytest.importorskip("loky").ProcessPoolExecutor(1) as pool:
+        for function in (from_a_notebook, lambda n: {"twice": 2 * n}):
+            assert cc.sweep(function, {"n": [4]}, executor=pool)[0]["twice"] == 8
+
+
+def test_a_pool_that_cannot_says_why(from_a_notebook):
+    for function in (from_a_notebook, lambda n: {}):
+        with (
+            ProcessPoolExecutor(1, get_context("spawn")) as pool,
+            pytest.raises(Exception, match="pip install loky"),
+        ):
+            cc.sweep(function, {"n": [4]}, executor=pool)
