@@ -6,7 +6,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # uv compiles nothing, so without a bytecode cache every kernel would start seconds late.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help book test lint lab refresh test-digits test-book test-install bench bench-sliders lock
+.PHONY: help book test lint lint-js lab refresh test-digits test-book test-install bench bench-sliders lock
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{printf "make %-14s %s\n", $$1, $$2}'
@@ -30,6 +30,9 @@ lint: $(READY) ## Lint and types only
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+lint-js: ## Lint the JavaScript (needs Node.js)
+	npx --yes @biomejs/biome@2.3.11 check --error-on-warnings .
 
 lab: $(READY) ## Open the chapters in JupyterLab, with live sliders
 	$(BIN)/jupyter lab book/intro.ipynb

@@ -1,6 +1,7 @@
-"""Sliders from one definition: live under a kernel, precomputed in a static page."""
+"""Sliders from one definition: live under a kernel, and with no kernel in a built page."""
 
 from ._explorer import Explorer
+from ._play import play
 from ._slider import Slider, log_steps
 
-__all__ = ["Explorer", "Slider", "log_steps"]
+__all__ = ["Explorer", "Slider", "log_steps", "play"]

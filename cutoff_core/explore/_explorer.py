@@ -73,7 +73,7 @@ class Explorer:
         def scene(**settings: Any) -> Scene:
             return Scene(draw, *result(**settings), settings)
 
-        self._scene = scene
+        self._result, self._scene = result, scene
 
     def _frame(self, settings: Mapping[str, Any], time: Any = None) -> Frame:
         """The frame for these settings. What is not given takes its default."""
@@ -93,14 +93,17 @@ class Explorer:
         """
         return page(self._content(), Path(folder), binder_url)
 
+    def _live(self) -> Any:
+        from ._live import LiveView
+
+        return LiveView(self._content())
+
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         if folder := os.environ.get("CUTOFF_EXPLORER_FRAMES"):
             return {"text/html": self.to_html(folder, os.environ.get("CUTOFF_EXPLORER_BINDER"))}
-        from ._live import LiveView
-
-        view = LiveView(self._content())
+        view = self._live()
         # The picture stands in wherever there is no kernel, as in a stored notebook.
-        picture = base64.b64encode(view.picture.value).decode()
+        picture = base64.b64encode(view.png()).decode()
         bundle = {"image/png": picture, "text/plain": repr(self)}
         return view.widget._repr_mimebundle_() | bundle
 

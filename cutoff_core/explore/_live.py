@@ -13,14 +13,14 @@ class LiveView:
 
     def __init__(self, content: Content) -> None:
         self._content = content
-        self.sliders = {name: _control(s, continuous=False) for name, s in content.sliders.items()}
+        self.sliders = {name: control(s, continuous=False) for name, s in content.sliders.items()}
         controls = list(self.sliders.values())
         for slider in controls:
             slider.observe(self._solve, "index")
         self.time: Any = None
         links = []
         if content.time:
-            self.time = _control(content.time, continuous=True)
+            self.time = control(content.time, continuous=True)
             self.time.observe(self._show, "index")
             last = len(content.time.values) - 1
             play = widgets.Play(self.time.index, max=last, interval=200, show_repeat=False)
@@ -37,6 +37,9 @@ class LiveView:
         self.widget.add_class("cutoff-live")
         keep_until_replaced([*links, self.widget])
         self._present()
+
+    def png(self) -> bytes:
+        return bytes(self.picture.value)
 
     def _solve(self, change: Any) -> None:
         self.busy.value = '<span role="status">⏳ Solving…</span>'
@@ -60,7 +63,7 @@ class LiveView:
         self.picture.value, self.readout.value = frame.encode("png"), frame.html()
 
 
-def _control(slider: Slider, continuous: bool) -> Any:
+def control(slider: Slider, continuous: bool) -> Any:
     return widgets.SelectionSlider(
         # By index, since to ipywidgets a value of None means that nothing is selected.
         options=[(caption(value), index) for index, value in enumerate(slider.values)],

@@ -12,9 +12,11 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from .._input.checks import show
+from ._reel import Reel
 from ._slider import Slider, caption
 
-SIZE, DPI = (7.2, 3.1), 110
+#: Narrow, so that labels can be read on a phone, and fine enough for a high-density screen.
+SIZE, DPI = (6.0, 2.8), 200
 # Placing titles automatically takes a fifth of the time of a redraw.
 _FIXED_TITLES: Any = {"axes.titley": 1.0}
 
@@ -50,6 +52,17 @@ class Content:
     time: Slider | None
     description: str
     frame: Callable[..., Frame]
+
+
+@dataclass(frozen=True)
+class MovieContent:
+    """All that a canvas needs. ``reel(settings)`` gives a reel and its warning."""
+
+    still: Content
+    time: Slider
+    look: dict[str, Any]
+    reel: Callable[[Mapping[str, Any]], tuple[Reel, str]]
+    engine: str
 
 
 class Scene:

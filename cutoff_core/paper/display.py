@@ -4,19 +4,20 @@ import io
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
-from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 from tabulate import tabulate
 
 import cutoff_core as cc
 
 from .._input.checks import Array
+from ..explore import _still
+from ..explore._palette import COLOURS, NEGATIVE, bands
 
-#: Vermilion marks negative values, and nothing else.
-NEGATIVE = "#D55E00"
-COLOURS = ("#0072B2", "#009E73", "#222222", "#8E63BE", "#56B4E9", "#A89A00")
+__all__ = ["COLOURS", "NEGATIVE", "Table", "colour_bar", "field", "log_ticks", "panels", "profile", "slope_guide"]
+
+#: In inches. Narrow, so that labels can still be read on a phone.
+WIDTH = 6.0
 
 
 class _Figure(Figure):
@@ -24,7 +25,7 @@ class _Figure(Figure):
 
     def _repr_png_(self) -> bytes:
         buffer = io.BytesIO()
-        self.savefig(buffer, format="png", dpi=120, metadata={"Software": None})
+        self.savefig(buffer, format="png", dpi=180, metadata={"Software": None})
         return buffer.getvalue()
 
 
@@ -32,7 +33,7 @@ def panels(
     rows: int = 1, columns: int = 1, *, height: float = 3.2, figure: Any = None, **options: Any
 ) -> tuple[Figure, Any]:
     """Like ``plt.subplots``, in the book's style. The opaque ground suits dark pages too."""
-    figure = figure or _Figure((7.2, height), layout="constrained", facecolor="white")
+    figure = figure or _Figure((WIDTH, height), layout="constrained", facecolor="white")
     axes = figure.subplots(rows, columns, **options)
     for ax in np.ravel(axes):
         ax.set_prop_cycle(color=COLOURS)
@@ -49,14 +50,12 @@ def profile(ax: Any, x: Array, u: Array, **style: Any) -> None:
 
 
 def field(ax: Any, space: Any, u: Array, top: float | None = None, power: float = 1) -> Any:
-    """A 2D state in ten bands of blue from 0 to `top`, with negative values in `NEGATIVE`.
+    """A 2D state in ten bands of blue up to `top`. Negative values are shaded by their depth.
 
     A `power` above 1 crowds the bands towards 0.
     """
-    levels = (top or u.max()) * np.linspace(0, 1, 11) ** power
-    levels[0] = -1e-12 * levels[-1]  # Round-off is not undershoot.
-    blues = mpl.colormaps["Blues"].with_extremes(under=NEGATIVE)
-    style = {"cmap": blues, "norm": BoundaryNorm(levels, blues.N)}
+    levels, colours = bands(top or u.max(), power)
+    style = _still.banded(levels, colours)
     if isinstance(space, cc.Grid):
         box = [
             end for (a, b), h in zip(space.bounds, space.spacing) for end in (a - h / 2, b + h / 2)
@@ -70,16 +69,8 @@ def field(ax: Any, space: Any, u: Array, top: float | None = None, power: float 
 
 
 def colour_bar(artist: Any, axes: Any) -> None:
-    """The key to a `field`. Its lower tip is the colour of negative values."""
-    extend = {} if hasattr(artist, "levels") else {"extend": "min"}
-    artist.figure.colorbar(
-        artist,
-        ax=axes,
-        label="U",
-        shrink=0.85,
-        format=lambda v, _: f"{round(v, 6) + 0:.2g}",
-        **extend,
-    )
+    """The key to a `field`."""
+    _still.key(artist, axes, list(artist.norm.boundaries))
 
 
 def slope_guide(ax: Any, x: Any, through: float, slope: float) -> None:

@@ -99,11 +99,11 @@ def test_other_warnings_follow_the_readers_filters():
         make(compute)._frame({})
 
 
-def test_nothing_but_the_package_imports_the_explorer():
-    for path in Path(cc.explore.__file__).parent.glob("_[a-z]*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                assert "explorer" not in ast.unparse(node).lower(), path.name
+def test_no_view_imports_the_explorer():
+    for view in ("_live", "_live_movie", "_static", "_scene", "_still"):
+        text = (Path(cc.explore.__file__).parent / f"{view}.py").read_text("utf-8")
+        imported = {n.module for n in ast.walk(ast.parse(text)) if isinstance(n, ast.ImportFrom)}
+        assert not imported & {"_explorer", "_movie", "_play"}, view
 
 
 def test_none_is_a_position_like_any_other():

@@ -37,7 +37,7 @@ def wheel(tmp_path_factory):
 
 def test_the_wheel_holds_the_assets(wheel):
     names = {name.removeprefix("cutoff_core/") for name in zipfile.ZipFile(wheel).namelist()}
-    assert names >= {"py.typed", "explore/static.js", "explore/static.css"}
+    assert names >= {"py.typed", "explore/web/explorer.css", "paper/explorers/web/solvers.js"}
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

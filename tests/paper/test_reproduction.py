@@ -73,7 +73,7 @@ def test_maps_mark_negative_values_before_cutoff_only(number, run):
     assert (before.get_array() == run().u_raw[-1].T).all()
     assert (after.get_array() == run().u[-1].T).all()
     assert to_hex(before.to_rgba(before.get_array().min())) == NEGATIVE.lower()
-    assert to_hex(after.to_rgba(0.0)) != NEGATIVE.lower()
+    assert after.to_rgba(0.0) == after.to_rgba(-1e-9) != after.to_rgba(-1e-5)
 
 
 @pytest.mark.parametrize(

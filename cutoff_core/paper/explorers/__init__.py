@@ -1,8 +1,8 @@
 """The book's explorers, one for each chapter that has one."""
 
 from .beyond import dewetting, uptake
-from .diffusion import anisotropic, heat_flow, patch, theory
-from .film import film_1d, film_2d, regularization
+from .diffusion import heat_flow, patch, theory
+from .live import anisotropic, film_1d, film_2d, regularization, sandbox
 
 __all__ = [
     "anisotropic",
@@ -12,6 +12,7 @@ __all__ = [
     "heat_flow",
     "patch",
     "regularization",
+    "sandbox",
     "theory",
     "uptake",
 ]

@@ -1,4 +1,4 @@
-"""Explorers for the linear problems."""
+"""Precomputed explorers for the linear problems."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ import cutoff_core as cc
 
 from ...explore import Explorer, Slider, log_steps
 from .. import problems
-from ..display import field, profile
+from ..display import colour_bar, field, profile
 from ..theory import T_END, Estimate, estimate, wave
 from ._shared import mass_added, minimum, two_panels
 
@@ -38,42 +38,12 @@ def theory() -> Explorer:
 
     floors = [0.0, *log_steps(1e-6, 1e-1)]
     sliders = {
-        "delta": Slider("δ", floors, 0.0, static=[1e-4, 1e-2, 1e-1]),
-        "dt": Slider("Δt", log_steps(1e-3, 1e-1), 1e-2, static=[1e-3, 1e-1]),
-        "J": Slider("J", [6, 10, 20, 40, 80, 160], 10, static=[40, 160]),
+        "delta": Slider("δ", floors, 0.0, static=floors[7:]),
+        "dt": Slider("Δt", log_steps(1e-3, 1e-1), 1e-2, static=[1e-1]),
+        "J": Slider("J", [6, 10, 20, 40, 80, 160], 10, static=[40]),
     }
     text = "The heat solution near its zero, and its error under the theorem's bound over time."
     return Explorer(estimate, draw, sliders, description=text)
-
-
-def anisotropic() -> Explorer:
-    def compute(J: int, dt: float, delta: float, cutoff: bool) -> cc.Solution:
-        problem, floor = problems.anisotropic(), delta if cutoff else None
-        return cc.solve(problem, cc.Grid(J, _SQUARE), dt=dt, t_end=1, delta=floor)
-
-    def draw(figure: Figure, run: cc.Solution, **_: Any) -> dict[str, str]:
-        left, right = two_panels(figure)
-        field(left, run.space, run.u_raw[-1])
-        left.set_title("before the last cutoff")
-        x, fine = run.space.axes[0], np.linspace(0.5, 1, 200)
-        right.plot(fine, problems.front(1, fine, 1 - fine), color="0.6", lw=3, label="exact")
-        profile(right, x, np.fliplr(run.u_raw[-1]).diagonal(), label="before cutoff")
-        right.plot(x, np.fliplr(run.u[-1]).diagonal(), "--", label="result")
-        right.set(
-            xlabel="x", ylabel="U", xlim=(0.5, 1), ylim=(-0.008, 0.02), title="along y = 1 − x"
-        )
-        right.legend(loc="upper right", fontsize=9)
-        error = cc.diagnostics.l2_error(run, problems.front)
-        return minimum(run) | {"L2 error": f"{error:.3e}", "mass added": mass_added(run)}
-
-    sliders = {
-        "J": Slider("J", [10, 20, 30, 40, 50, 60, 80, 120, 160], 40, static=[20, 80]),
-        "dt": Slider("Δt", log_steps(1e-2, 0.5), 1e-2, static=[0.2]),
-        "delta": Slider("δ", [0.0, *log_steps(1e-6, 1e-2)], 0.0, static=[1e-3, 1e-2]),
-        "cutoff": Slider("cutoff", [False, True], True),
-    }
-    text = "The front at t = 1 with its negative region marked, and a cut across the front's foot."
-    return Explorer(compute, draw, sliders, description=text)
 
 
 def patch() -> Explorer:
@@ -89,8 +59,8 @@ def patch() -> Explorer:
         return cc.solve(problem, cc.Grid(J, _SQUARE), dt=dt, t_end=2, **cures[cure])
 
     def draw(figure: Figure, run: cc.Solution, **_: Any) -> dict[str, str]:
-        left, right = two_panels(figure)
-        field(left, run.space, run.u[-1], top=0.2)
+        left, right = two_panels(figure, keyed=True)
+        colour_bar(field(left, run.space, run.u[-1], top=0.2), left)
         left.set_title("result at t = 2")
         ratio = run.history.mass / cc.diagnostics.mass(run)[0]
         right.plot(np.r_[0, run.history.t], np.r_[1, ratio])
@@ -99,9 +69,9 @@ def patch() -> Explorer:
 
     sliders = {
         "cure": Slider("cure", cures, "cutoff"),
-        "angle": Slider("angle", range(0, 50, 5), 30, static=[0, 45]),
+        "angle": Slider("angle", range(0, 50, 5), 30),
         "J": Slider("J", [20, 30, 40, 50, 60], 40, static=[20]),
-        "dt": Slider("Δt", log_steps(1e-3, 1e-1), 2e-2, static=[1e-1]),
+        "dt": Slider("Δt", log_steps(1e-3, 1e-1), 2e-2, static=[]),
     }
     text = "A patch after strongly anisotropic diffusion in a closed box, and its mass over time."
     return Explorer(compute, draw, sliders, description=text)
@@ -118,8 +88,8 @@ def heat_flow() -> Explorer:
         )
 
     def draw(figure: Figure, run: cc.Solution, **_: Any) -> dict[str, str]:
-        left, right = two_panels(figure)
-        field(left, mesh, run.u[-1], top=1)
+        left, right = two_panels(figure, keyed=True)
+        colour_bar(field(left, mesh, run.u[-1], top=1), left)
         left.set_title("result after ten steps")
         profile(right, np.arange(1.0, 11), run.history.minimum)
         right.set(xlabel="step", ylabel="minimum before cutoff", ylim=(-0.08, 0.08))
@@ -127,7 +97,7 @@ def heat_flow() -> Explorer:
         return minimum(run) | {"mass added": mass_added(run)}
 
     sliders = {
-        "dt": Slider("Δt", log_steps(1e-7, 1e-2), 1e-5, static=[1e-6, 1e-4, 1e-3]),
+        "dt": Slider("Δt", log_steps(1e-7, 1e-2), 1e-5, static=log_steps(1e-6, 2e-3)),
         "mass": Slider("mass", ["consistent", "lumped"]),
         "cutoff": Slider("cutoff", [False, True]),
     }

@@ -1,0 +1,118 @@
+"""Two engines, one answer: the browser's frames against those that `solve` gives."""
+
+import functools
+import json
+import random
+
+import numpy as np
+import pytest
+
+from cutoff_core._input import fields
+from cutoff_core.paper import explorers
+
+COLLECT = """([engine, settings, times]) => {
+    const run = new Function(`${engine} return run;`)(), reel = {frames: [], warning: ""};
+    try {
+        for (const made of run(settings, times)) if (made) reel.frames.push(made.frame);
+    } catch (error) {
+        reel.warning = error.message;
+    }
+    // Arrays are compared in every tenth frame and the last; read-outs in all.
+    reel.frames.forEach((frame, k) => {
+        const kept = k % 10 == 0 || k == reel.frames.length - 1 ? Object.entries(frame.arrays) : [];
+        frame.arrays = Object.fromEntries(kept.map(([name, values]) => [name, [...values]]));
+    });
+    return JSON.stringify(reel);
+}"""
+X = np.linspace(-1, 1, 201)
+CHOSEN = {
+    "sandbox": [{}, {"cutoff": False}, {"initial": tuple(np.maximum(np.sin(4 * X) + X, 0))}],
+    "film_1d": [
+        {"J": 1000, "dt": 1e-6},
+        {"J": 32, "dt": 2e-7, "n": 0.25, "delta": 1e-3},
+        {"J": 1000, "dt": 5e-5, "n": 4.0, "face": "limited"},
+        {"J": 256, "face": "limited"},
+        {"delta": None, "dt": 2e-5},
+    ],
+    "regularization": [{}, {"J": 1000, "dt": 2e-5, "epsilon": 1e-17}, {"J": 96, "epsilon": 1e-10}],
+    "film_2d": [{}, {"J": 80, "dt": 1e-5}, {"J": 16, "dt": 5e-5, "epsilon": 1e-8}, {"delta": None}],
+    "anisotropic": [{"J": 80}, {"J": 10, "dt": 2e-3, "cutoff": False}, {"dt": 0.5, "delta": 1e-2}],
+}
+explorer = functools.cache(lambda name: getattr(explorers, name)())
+
+
+def seeded(name, count=3):
+    """Anywhere in the ranges, but for the shortest steps and largest 2D grids, which are slow."""
+    pick = random.Random(name).choice
+    ranges = {key: list(slider.values) for key, slider in explorer(name).sliders.items()}
+    ranges["dt"] = ranges["dt"][3:]
+    ranges["J"] = ranges["J"][:6] if name == "film_2d" else ranges["J"]
+    return [{key: pick(values) for key, values in ranges.items()} for _ in range(count)]
+
+
+CASES = [(name, settings) for name, chosen in CHOSEN.items() for settings in chosen]
+CASES += [(name, settings) for name in list(CHOSEN)[1:] for settings in seeded(name)]
+
+
+@pytest.fixture(scope="module")
+def in_browser(browser):
+    page = browser.new_page()
+
+    def run(name, settings):
+        movie = explorer(name)._movie()
+        complete = {key: s.default for key, s in movie.still.sliders.items()} | settings
+        return json.loads(page.evaluate(COLLECT, [movie.engine, complete, movie.time.values]))
+
+    yield run
+    page.close()
+
+
+def gap(arrays, reel):
+    pairs = zip(arrays, reel.frames, strict=True)
+    return max(
+        np.abs(v - frame.arrays[key]).max() for own, frame in pairs for key, v in own.items()
+    )
+
+
+def number(text):
+    return np.inf if text == "not yet" else float(text.rstrip("%"))
+
+
+@pytest.mark.parametrize(("name", "settings"), CASES, ids=lambda value: str(value)[:70])
+def test_the_browser_agrees_with_solve(in_browser, monkeypatch, name, settings):
+    theirs, (reel, warning) = in_browser(name, settings), explorer(name)._reel(settings)
+    assert [frame["when"] for frame in theirs["frames"]] == [frame.when for frame in reel.frames]
+    assert theirs["warning"] == warning[warning.find("The run broke") :] * ("broke" in warning)
+    distance = gap([frame["arrays"] for frame in theirs["frames"]], reel)
+    if distance > 1e-8:  # Allowed only where solve itself moves as far for a change of 1e-15.
+        exact, noise = fields.initial_values, np.random.default_rng(0).standard_normal
+        monkeypatch.setattr(
+            fields, "initial_values", lambda *a: (u := exact(*a)) * (1 + 1e-15 * noise(u.shape))
+        )
+        shaken = getattr(explorers, name)()._reel(settings)[0]
+        assert gap([frame.arrays for frame in shaken.frames], reel) > distance / 10
+    for frame, expected in zip(theirs["frames"], reel.frames):
+        assert list(frame["readout"]) == list(expected.readout)
+        for key, text in frame["readout"].items():
+            if text != expected.readout[key]:  # A last digit, or round-off itself.
+                near = pytest.approx(number(expected.readout[key]), 0.02, 2 * max(distance, 1e-8))
+                assert number(text) == near, (key, frame["when"])
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "key", "digits"),
+    [
+        ("anisotropic", {"J": 80}, "minimum before cutoff", "-1.073e-03"),
+        ("film_1d", {"J": 1000, "dt": 1e-6}, "onset", "7.30e-04"),
+        ("film_2d", {"J": 80, "dt": 1e-6}, "minimum before cutoff", "-3.23e-04"),
+    ],
+)
+def test_the_papers_settings_show_the_papers_digits(in_browser, name, settings, key, digits):
+    assert in_browser(name, settings)["frames"][-1]["readout"][key] == digits
+
+
+@pytest.mark.parametrize("name", list(CHOSEN)[1:])
+def test_the_controls_are_fine(name):
+    assert len(explorer(name).time.values) > 100
+    sliders = explorer(name).sliders.values()
+    assert all(len(s.values) >= 8 for s in sliders if s.label not in ("cutoff", "face"))
