@@ -54,7 +54,7 @@ bench: $(READY) ## Time the solver beside FiPy and SciPy (about 15 minutes)
 	$(BIN)/uv pip install --quiet --python .venv --constraint requirements.lock --editable '.[bench]'
 	$(BIN)/python benchmarks/run.py
 
-bench-sliders: $(READY) ## Time the sliders in JupyterLab
+bench-sliders: $(READY) ## Time the website's sliders in Chromium
 	PYTHONPATH=tools $(BIN)/python benchmarks/sliders.py
 
 lock: $(READY) ## Bring the lock files in line with pyproject.toml

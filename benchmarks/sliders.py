@@ -1,69 +1,77 @@
-"""Seconds from releasing a slider to the new picture, in JupyterLab and Chromium."""
+"""How soon the website's explorers answer a slider, in Chromium. Prints a Markdown table."""
 
 import statistics
 import sys
 import tempfile
 from pathlib import Path
 
-from browsing import LiveExplorer, chromium, jupyter_lab, watched_page
+from browsing import chromium, set_slider, settle, watched_page, write_page
 from tabulate import tabulate
 
 from cutoff_core.paper import explorers
 
-#: The dearest setting of each explorer. The last move is the one that is timed.
-WORST = {
-    "theory": {"J": 160, "dt": 1e-3},
-    "anisotropic": {"J": 160},
-    "film_1d": {"J": 1000, "dt": 2e-7},
-    "regularization": {"J": 1000},
-    "film_2d": {"epsilon": 1e-8, "J": 80, "dt": 1e-6},
-    "patch": {"cure": "conservative", "J": 60, "dt": 1e-3},
-    "heat_flow": {"dt": 1e-7},
+#: Milliseconds from moving a slider to the first frame of the new run, and to its last.
+MOVE = """([label, index]) => new Promise(resolve => {
+    const root = document.querySelector(".cutoff-explorer"), start = performance.now();
+    const slider = root.querySelector(`[aria-label="${label}"]`);
+    let first;
+    slider.value = index;
+    slider.dispatchEvent(new Event("input"));
+    const report = () => {
+        root.querySelector("canvas").getContext("2d").getImageData(0, 0, 1, 1);  // Really drawn.
+        first ??= performance.now() - start;
+        if (root.ariaBusy == "true") return;
+        watcher.disconnect();
+        resolve([first, performance.now() - start]);
+    };
+    const watcher = new MutationObserver(report);
+    watcher.observe(root.querySelector(".readout"), {childList: true});
+    if (label == "time") report();
+})"""
+#: The paper's settings, and the milliseconds allowed until their first and their last frame.
+PAPER = {
+    "anisotropic": ({"J": 80}, None, 1000),
+    "film_1d": ({"dt": 1e-6, "J": 1000}, None, 300),
+    "regularization": ({"dt": 1e-6, "epsilon": 1e-14, "J": 1000}, None, None),
+    "film_2d": ({"dt": 1e-6, "J": 80}, 200, None),
 }
-TARGETS = {"scrub": 0.15, "re-solve": 0.5, "worst": 5}
+FRAME, NEAR = 20, 100
 
 
-def neighbours(slider):
-    k = slider.values.index(slider.default)
-    return [*slider.values[max(k - 1, 0) : k], *slider.values[k + 1 : k + 2]]
+def measure(page, explorer, settings):
+    """Medians, for a frame, a neighbour of the defaults, and the paper's first and last frame."""
 
+    def move(slider, value):
+        return page.evaluate(MOVE, [slider.label, slider.values.index(value)])
 
-def measure(live, explorer, worst):
-    near, scrubs = [], []
+    near = []
     for slider in explorer.sliders.values():
-        near += [live.move(slider, value) for value in neighbours(slider)]
-        live.move(slider, slider.default)
-    if explorer.time:
-        scrubs = [live.move(explorer.time, t) for t in explorer.time.values[1:16:2]]
-    dearest = [live.move(explorer.sliders[key], value) for key, value in worst.items()]
-    return {"scrub": scrubs, "re-solve": near, "worst": dearest[-1:]}
-
-
-def summary(seconds):
-    if len(seconds) < 2:
-        return "".join(f"{s:.2f}" for s in seconds) or "–"
-    return f"{statistics.median(seconds):.2f} ({max(seconds):.2f})"
+        k = slider.values.index(slider.default)
+        near += [
+            move(slider, slider.values[j])[1] for j in (k - 1, k + 1) if 0 <= j < len(slider.values)
+        ]
+        move(slider, slider.default)
+    for key, value in settings.items():
+        set_slider(page, explorer.sliders[key], value)
+    settle(page)
+    first, last = zip(*(move(explorer.sliders["J"], settings["J"]) for _ in range(3)))
+    frames = [move(explorer.time, t)[1] for t in explorer.time.values[::5]]
+    return [statistics.median(times) for times in (frames, near, first, last)]
 
 
 def main():
     rows, missed = [], False
-    with (
-        tempfile.TemporaryDirectory() as name,
-        chromium() as browser,
-        jupyter_lab(Path(name)) as lab,
-    ):
-        for explorer, worst in WORST.items():
-            print(explorer, file=sys.stderr)
-            with watched_page(browser, viewport={"width": 1300, "height": 1000}) as page:
-                live = LiveExplorer(page, Path(name), lab, explorer)
-                times = measure(live, getattr(explorers, explorer)(), worst)
-            rows.append([explorer, *map(summary, times.values())])
-            missed |= any(max(times[kind], default=0) > limit for kind, limit in TARGETS.items())
-    rows.append(["target", *TARGETS.values()])
-    headers = ["Explorer", "Scrub", "Re-solve near the defaults", "Dearest setting"]
-    print(
-        "Seconds: median (slowest)\n\n" + tabulate(rows, headers, "github", disable_numparse=True)
-    )
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
+        for name, (settings, *limits) in PAPER.items():
+            explorer = getattr(explorers, name)()
+            with watched_page(browser) as page:
+                page.goto(write_page(explorer, Path(folder)))
+                settle(page)
+                pairs = list(zip(measure(page, explorer, settings), [FRAME, NEAR, *limits]))
+            missed |= any(limit and ms > limit for ms, limit in pairs)
+            rows.append([name, *(f"{ms:.0f}" + f" ({limit})" * bool(limit) for ms, limit in pairs)])
+    headers = ["Explorer", "A frame", "Near the defaults", "The paper's: first frame", "Its last"]
+    print("Milliseconds (target)\n\n" + tabulate(rows, headers, "github"))
     return int(missed)
 
 

@@ -14,22 +14,6 @@ import nbformat
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
 
-# A picture that comes out the same is not sent again; then the end of the busy sign counts.
-_WATCH = """root => {
-    const picture = root.querySelector("img"), done = () => window.shown ||= performance.now();
-    let busy = false;
-    window.shown = null;
-    picture.onload = done;
-    window.watcher?.disconnect();
-    window.watcher = new MutationObserver(() => {
-        if (root.querySelector("[role=status]")) busy = true;
-        else if (busy) picture.decode().then(done);
-    });
-    watcher.observe(root, {childList: true, subtree: true});
-    // The time slider acts while it is dragged, so the clock starts before the release.
-    window.addEventListener("mousemove", () => window.acted = performance.now(), true);
-}"""
-
 
 class NoBrowser(Exception):
     pass
@@ -97,13 +81,13 @@ def jupyter_lab(folder: Path):
 
 
 class LiveExplorer:
-    """One of the book's explorers, running in a notebook."""
+    """An explorer, running in a notebook. `source` is the code that shows it."""
 
-    def __init__(self, page, folder: Path, server: tuple[str, str], name: str):
-        source = f"from cutoff_core.paper import explorers\nexplorers.{name}()"
-        kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    def __init__(self, page, folder: Path, server: tuple[str, str], source: str):
+        name, kernel = secrets.token_hex(4), {"name": "python3", "display_name": "Python 3"}
+        source = f"from cutoff_core.paper import explorers\n{source}"
         notebook = nbformat.v4.new_notebook(
-            cells=[nbformat.v4.new_code_cell(source)], metadata=kernel
+            cells=[nbformat.v4.new_code_cell(source)], metadata={"kernelspec": kernel}
         )
         nbformat.write(notebook, folder / f"{name}.ipynb")
         page.set_default_timeout(120_000)
@@ -113,21 +97,35 @@ class LiveExplorer:
         )
         page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
         self.page, self.root = page, page.locator(".cutoff-live")
-        self.picture = self.root.locator("img")
-        self.readout = self.root.locator(".widget-html").last
-        self.picture.wait_for()
+        self.readout = self.root.locator(".readout")
+        self.root.locator("img, .readout b").first.wait_for()
 
-    def move(self, slider, value) -> float:
-        """Drag a `Slider` to a value. Returns the seconds until the new picture."""
+    def move(self, slider, value) -> None:
+        """Drag a `Slider` to a value."""
         row = self.root.locator(".widget-slider").filter(
             has=self.page.get_by_text(slider.label, exact=True)
         )
+        row.locator(".noUi-handle").hover()
         track = row.locator(".noUi-base").bounding_box()
         along = slider.values.index(value) / (len(slider.values) - 1)
-        self.root.evaluate(_WATCH)
-        row.locator(".noUi-handle").hover()
         self.page.mouse.down()
         self.page.mouse.move(track["x"] + along * track["width"], track["y"])
         self.page.mouse.up()
-        self.page.wait_for_function("window.shown")
-        return self.page.evaluate("window.shown - window.acted") / 1000
+
+
+def write_page(explorer, folder: Path) -> str:
+    """A page with one explorer, as the book would have it. Returns its address."""
+    head = (
+        '<!doctype html><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
+    )
+    (folder / "page.html").write_text(head + explorer.to_html(folder / "my frames"), "utf-8")
+    return (folder / "page.html").as_uri()
+
+
+def set_slider(page, slider, value) -> None:
+    page.get_by_role("slider", name=slider.label, exact=True).fill(str(slider.static.index(value)))
+
+
+def settle(page) -> None:
+    """Wait until no explorer is solving."""
+    page.wait_for_function("!document.querySelector('.cutoff-explorer[aria-busy=true]')")

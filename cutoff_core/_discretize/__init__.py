@@ -81,7 +81,7 @@ def discretize(
     else:
         ode = (differences if grid else elements).equations(problem, space, scheme)
         reaction = None
-        if problem.reaction is not None:
+        if problem.reaction not in (None, {}):
             shares: Any = [(problem.reaction, slice(None), 1.0)]
             if grid:
                 fields.refuse_dict("reaction", problem.reaction)

@@ -4,7 +4,6 @@ For an LU, it is the transpose that is factored. Pivots are then chosen within a
 do not depend on the units of each equation, and SuperLU's transposed solve is the faster one.
 """
 
-import copy
 import functools
 from collections.abc import Callable
 from typing import Any
@@ -59,8 +58,8 @@ class Pattern:
         return np.argsort(self.column, kind="stable")
 
     def matrix(self, entries: Array) -> Sparse:
-        matrix = copy.copy(self._matrix)
-        matrix.data = entries
+        matrix = object.__new__(type(self._matrix))  # A shallow copy, at a fifth of the cost.
+        vars(matrix).update(vars(self._matrix), data=entries)
         return matrix
 
     def factor(self, entries: Array) -> Solve:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import Breakdown
-from .._input.checks import Array, highest
+from .._input.checks import Array, all_finite, highest, lowest
 from .._input.of_state import OfState, slope_of
 from .equations import Equations
 from .methods import Tableau
@@ -31,6 +31,8 @@ class Reaction:
         self.varies = any(function.varies for function in self.functions)
 
     def __call__(self, u: Array, t: float) -> Array:
+        if isinstance(self._parts[0][1], slice):  # One function, for all nodes.
+            return self.functions[0](u, t)
         rate = np.zeros(u.size)
         for function, nodes, share in self._parts:
             rate[nodes] += share * function(u[nodes], t)
@@ -48,7 +50,7 @@ class ReactingStages(StageSolver):
     def __init__(self, ode: Equations, method: Tableau, reaction: Reaction) -> None:
         super().__init__(ode, method)
         self._reaction, self._weights = reaction, ode.weights.ravel() * ~ode.held
-        self._largest = 0.0
+        self._free, self._largest = 1.0 * ~ode.held, 0.0
 
     def step(self, u: Array, t: float, dt: float, frozen: Array) -> Array:
         ode, middle = self._ode, t + dt / 2
@@ -67,13 +69,18 @@ class ReactingStages(StageSolver):
                 self._refuse_growth(entries, about * np.maximum(slope * dt - 1, 0), dt)
             solve = self._factor(entries, self._method.gamma * dt)
             new = self._advance(u, t, dt, entries, solve, self._tangent(rate, slope))
-            if not np.isfinite(new).all():
+            if not all_finite(new):
                 return new
             landed, change = np.maximum(new, 0), np.abs(new - u)
+            allowed = _MISS * (change + 0.1 * highest(change)) + _TRACE * self._largest
+            tangent = rate + slope * (landed - about)
+            missed = np.abs(self._reaction(landed, middle) - tangent) * self._free
+            if highest(dt * missed - allowed) <= 0:
+                return new
+            # A stiff node is moved less by what was missed, if it is stiff where it landed too.
             there, slope_there = self._linearize(landed, middle, dt)
-            missed = np.abs(there - rate - slope * (landed - about))
-            missed *= ~ode.held * dt / (1 + dt * np.maximum(-np.maximum(slope, slope_there), 0))
-            unfit = missed > _MISS * (change + 0.1 * highest(change)) + _TRACE * self._largest
+            stiffness = np.maximum(-np.maximum(slope, slope_there), 0)
+            unfit = np.abs(there - tangent) * self._free > allowed * (1 / dt + stiffness)
             # A node that fits neither at zero nor above it changes within the step. Cutoff decides.
             drops += unfit & (landed == 0)
             unfit &= (drops < 2) | (landed > 0)
@@ -86,9 +93,12 @@ class ReactingStages(StageSolver):
 
     def _linearize(self, u: Array, t: float, dt: float) -> tuple[Array, Array]:
         """The rate and its slope. Next to 0, where r may jump or be vertical, it is a chord."""
-        rate = self._rate(u, t)
+        trace = _TRACE * self._largest
+        near_zero = lowest(u) < trace
+        rate = self._rate(u, t) if near_zero else self._reaction(u, t)
         slope = slope_of(lambda v: self._reaction(v, t), u, rate, dt * np.maximum(rate, 0))
-        if (low := u < (trace := _TRACE * self._largest)).any():
+        if near_zero:
+            low = u < trace
             chord = (self._reaction(np.maximum(u, trace), t) - rate) / trace
             rate, slope = rate + low * chord * u, np.where(low, chord, slope)
         return rate, slope

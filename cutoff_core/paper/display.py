@@ -14,7 +14,17 @@ from .._input.checks import Array
 from ..explore import _still
 from ..explore._palette import COLOURS, NEGATIVE, bands
 
-__all__ = ["COLOURS", "NEGATIVE", "Table", "colour_bar", "field", "log_ticks", "panels", "profile", "slope_guide"]
+__all__ = [
+    "COLOURS",
+    "NEGATIVE",
+    "Table",
+    "colour_bar",
+    "field",
+    "log_ticks",
+    "panels",
+    "profile",
+    "slope_guide",
+]
 
 #: In inches. Narrow, so that labels can still be read on a phone.
 WIDTH = 6.0

@@ -14,8 +14,9 @@ from .theory import HEAT
 
 CLOSE_UP_TIMES = (7.29e-4, 7.5e-4, 8e-4, 8.5e-4, 1e-3, 1.5e-3, 2e-3, 2.3e-3, 2.34e-3)
 PROFILE_TIMES = (0, 2e-4, 7e-4, 2.5e-3, 5e-3, 1e-2, 2e-2, 0.1)
-GRID_SIZES = (20, 40, 80, 160, 320, 640)
-MESH_SIZES = (588, 2350, 9400, 37600, 150400, 300800)
+#: The finest of each is the largest whose factorization leaves a notebook under 700 MB.
+GRID_SIZES = (20, 40, 80, 160, 280, 400)
+MESH_SIZES = (588, 2350, 9400, 37600, 90000, 180000)
 EPSILONS = (1e-14, 1e-13, 1e-12)
 #: A film this thin counts as touching, in the looser of the two definitions of onset.
 TOUCHING = 5e-5

@@ -6,12 +6,13 @@ from urllib.parse import urlparse
 from urllib.request import url2pathname
 
 import pytest
-from browsing import watched_page
+from browsing import settle, watched_page
 
 ROOT = Path(__file__).parents[2]
 HTML = ROOT / "_build/html/book"
 PAGES = sorted(path.stem for path in ROOT.glob("book/*.*") if path.suffix in (".md", ".ipynb"))
 WITH_SLIDERS = [
+    "intro",
     "theory",
     "anisotropic",
     "film-1d",
@@ -44,6 +45,7 @@ def test_a_page_is_light_whole_and_fits_a_phone(browser, name):
         assert page.locator("mjx-merror, .math:not(:has(mjx-container))").count() == 0
         colours = "cells => cells.map(cell => getComputedStyle(cell).color)"
         assert len(set(page.eval_on_selector_all("section > p, .cell_output td", colours))) == 1
+        settle(page)
         for image in page.locator("article img").all():
             assert image.evaluate("img => img.naturalWidth") > 0
             assert " " in image.get_attribute("alt")
@@ -53,20 +55,31 @@ def test_a_page_is_light_whole_and_fits_a_phone(browser, name):
 
 @pytest.mark.parametrize("name", WITH_SLIDERS)
 def test_every_slider_changes_its_picture(browser, name):
-    with watched_page(browser) as page:
+    with watched_page(browser, reduced_motion="reduce") as page:
         visit(page, name)
         explorers = page.locator(".cutoff-explorer").all()
         assert explorers
         for explorer in explorers:
-            picture = explorer.locator("img")
-            for slider in explorer.locator("input").all():
+            sliders = explorer.locator("input:enabled").all()
+            assert max(int(slider.get_attribute("max")) for slider in sliders) >= 9
+            for slider in sliders:
                 start, shots = slider.input_value(), []
                 for key in ("Home", "End"):
                     slider.press(key)
-                    picture.evaluate("img => img.decode()")
-                    shots.append(picture.screenshot())
+                    settle(page)
+                    explorer.evaluate("root => root.querySelector('img')?.decode()")
+                    shots.append(explorer.locator("img, canvas").screenshot())
                 assert shots[0] != shots[1], slider.get_attribute("aria-label")
                 slider.fill(start)
+
+
+@pytest.mark.parametrize("size", [(1280, 720), (400, 800)])
+def test_the_first_screen_has_the_film_in_motion(browser, size):
+    with watched_page(browser, viewport=dict(zip(("width", "height"), size))) as page:
+        visit(page, "intro")
+        page.wait_for_function("document.querySelector('[aria-label=time]').value > 40")
+        canvas = page.locator("canvas").bounding_box()
+        assert canvas["y"] + canvas["height"] < size[1]
 
 
 def test_all_thirteen_figures_are_there():

@@ -5,7 +5,7 @@ import warnings
 from pathlib import Path
 
 import pytest
-from browsing import watched_page
+from browsing import watched_page, write_page
 
 import cutoff_core as cc
 from cutoff_core.explore import Explorer, Slider, log_steps
@@ -34,9 +34,7 @@ def live(explorer):
 
 @pytest.fixture
 def static_page(tmp_path):
-    html = make().to_html(tmp_path / "my frames")
-    (tmp_path / "page.html").write_text(f'<meta charset="utf-8">{html}', "utf-8")
-    return (tmp_path / "page.html").as_uri()
+    return write_page(make(), tmp_path)
 
 
 def test_time_only_scrubs_and_the_cache_is_bounded():
