@@ -12,7 +12,7 @@ export function start(root) {
   const picture = root.querySelector("img");
   const stage = root.querySelector(".stage");
   let reel = data.reel ? unpack(data.reel) : null;
-  let [job, asked, initial, fresh] = [0, 0, [], false];
+  let [job, asked, drawn, initial, fresh] = [0, 0, 0, [], false];
   let [playing, visible, timer] = [false, false, 0];
 
   const still = [...stage.children];
@@ -40,6 +40,7 @@ export function start(root) {
       if (fresh) [view.sketch, fresh] = [null, false];
       if (picture.isConnected) for (const part of still) part.remove();
       view.show(reel, t);
+      drawn = performance.now();
     }
   }
 
@@ -63,7 +64,8 @@ export function start(root) {
     reel.frames.push(...batch.frames);
     reel.warning = batch.warning;
     root.ariaBusy = !batch.done;
-    show();
+    // Drawing each batch would take the processor from the worker.
+    if (batch.done || (fresh && reel.frames.length) || performance.now() - drawn > GRACE_MS) show();
   }
 
   function play(wanted) {

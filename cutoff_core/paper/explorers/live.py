@@ -127,7 +127,7 @@ def regularization() -> Explorer:
     ]
     sliders = {
         "epsilon": Slider("ε", _EPSILONS[:-2], 1e-12),
-        "J": Slider("J", _SIZES[3:], 256),
+        "J": Slider("J", _SIZES[3:], 192),
         "dt": Slider("Δt", log_steps(1e-7, 2e-5), 2e-6),
     }
     text = "The middle of the film with and without regularization, and its minimum over time."

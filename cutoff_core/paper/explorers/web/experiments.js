@@ -1,7 +1,18 @@
 // Settings → frames, as live.py does it with cutoff_core. The third argument comes from there.
-import { diffusion, film1d, film2d, general, lowest, march, powerLaw, scientific } from "./solvers.js";
+import {
+  diffusion,
+  film1d,
+  film2d,
+  general,
+  lowest,
+  march,
+  powerLaw,
+  scientific,
+  square,
+  tabulate,
+} from "./solvers.js";
 
-const nodes = (J, low, high) => Float64Array.from({ length: J + 1 }, (_, k) => low + (k * (high - low)) / J);
+const nodes = (J, low, high) => tabulate(J + 1, (k) => low + (k * (high - low)) / J);
 const profile = (x) => 0.8 - Math.cos(Math.PI * x) + 0.25 * Math.cos(2 * Math.PI * x);
 const onset = (t) => (t === null ? "not yet" : scientific(t, 2));
 const pixels = (J, low, high) => {
@@ -9,7 +20,7 @@ const pixels = (J, low, high) => {
   return { shape: [J + 1, J + 1], box: [low - half, high + half, low - half, high + half] };
 };
 /** The line through a square array that starts at `first` and moves by `stride`. */
-const line = (values, J, first, stride) => nodes(J, 0, 1).map((_, k) => values[first + k * stride]);
+const line = (values, J, first, stride) => tabulate(J + 1, (k) => values[first + k * stride]);
 
 /** Turn each state into a frame. `describe` returns its arrays and its own read-outs. */
 function* frames(states, fixed, describe) {
@@ -35,8 +46,16 @@ function halfFilm(J, mobility, limited) {
 }
 
 function unfold(half) {
-  const middle = half.length - 1;
-  return new Float64Array(2 * middle + 1).map((_, k) => half[Math.abs(k - middle)]);
+  const whole = new Float64Array(2 * half.length - 1);
+  whole.set(half, half.length - 1);
+  whole.set(half.slice().reverse());
+  return whole;
+}
+
+function gather(values, places) {
+  const picked = new Float64Array(places.length);
+  for (let k = 0; k < places.length; k++) picked[k] = values[places[k]];
+  return picked;
 }
 
 export const experiments = {
@@ -72,8 +91,7 @@ export const experiments = {
   },
 
   film_2d({ J, dt, delta, epsilon }, times) {
-    const [half, side] = [J / 2, nodes(J / 2, 0, 1).map(profile)];
-    const initial = Float64Array.from([...side].flatMap((a) => [...side.map((b) => a * b)]));
+    const [half, initial] = [J / 2, square(nodes(J / 2, 0, 1).map(profile))];
     const states = march(film2d(initial, half, 2 / J, powerLaw(0.5, epsilon)), dt, delta, times, [0]);
     const folded = Int32Array.from({ length: (J + 1) ** 2 }, (_, k) => {
       return Math.abs(Math.floor(k / (J + 1)) - half) * (half + 1) + Math.abs((k % (J + 1)) - half);
@@ -81,7 +99,7 @@ export const experiments = {
     const diagonal = (values) => unfold(line(values, half, 0, half + 2));
     return frames(states, { x: nodes(J, -1, 1), ...pixels(J, -1, 1) }, ({ u, raw }) => [
       {
-        field: new Float64Array(folded.length).map((_, k) => raw[folded[k]]),
+        field: gather(raw, folded),
         u: diagonal(u),
         raw: diagonal(raw),
       },
@@ -91,7 +109,8 @@ export const experiments = {
 
   anisotropic({ J, dt, delta, cutoff }, times, { tensor }) {
     const [x, fine] = [nodes(J, 0, 1), nodes(200, 0.5, 1)];
-    const T = Float64Array.from([...x].flatMap((a) => [...x.map((b) => Math.tanh(15 * (a - b)))]));
+    const T = tabulate((J + 1) ** 2, (k) => Math.tanh(15 * (x[Math.floor(k / (J + 1))] - x[k % (J + 1)])));
+    const shape = fine.map((at) => 0.5 * (1 - Math.tanh(15 * (2 * at - 1))));
     const initial = T.map((v) => 0.5 * (1 - v));
     const system = diffusion(
       initial,
@@ -104,8 +123,10 @@ export const experiments = {
     const states = march(system, dt, cutoff ? delta : null, steps);
     return frames(states, { x, fine, ...pixels(J, 0, 1) }, ({ t, u, raw }) => {
       const decay = Math.exp(-t);
-      const squares = system.weights.reduce((sum, w, k) => sum + w * (u[k] - decay * initial[k]) ** 2, 0);
-      const exact = fine.map((at) => 0.5 * decay * (1 - Math.tanh(15 * (2 * at - 1))));
+      const [exact, { weights }] = [shape.slice(), system];
+      for (let k = 0; k < exact.length; k++) exact[k] *= decay;
+      let squares = 0;
+      for (let k = 0; k < u.length; k++) squares += weights[k] * (u[k] - decay * initial[k]) ** 2;
       const arrays = { field: raw, u: line(u, J, J, J), raw: line(raw, J, J, J), exact };
       return [arrays, { "L2 error": scientific(Math.sqrt(squares), 3) }];
     });

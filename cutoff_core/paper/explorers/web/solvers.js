@@ -7,8 +7,34 @@ const ROWS = [[G], [(1 - G) / 2, G], [-(6 * G * G - 16 * G + 1) / 4, (6 * G * G 
 const BETA3 = (ROWS[2][1] * ROWS[1][0]) / G;
 const BETAS = [G, 1 - G - BETA3, BETA3];
 
-export const lowest = (values) => values.reduce((a, b) => Math.min(a, b));
-const largest = (values) => values.reduce((a, b) => Math.max(a, Math.abs(b)), 0);
+// Plain loops throughout: a typed array's map and reduce are ten times slower.
+export function tabulate(size, entry) {
+  const values = new Float64Array(size);
+  for (let k = 0; k < size; k++) values[k] = entry(k);
+  return values;
+}
+
+export function lowest(values) {
+  let least = Infinity;
+  for (let k = 0; k < values.length; k++) if (values[k] < least) least = values[k];
+  return least;
+}
+
+function largest(values) {
+  let most = 0;
+  for (let k = 0; k < values.length; k++) if (Math.abs(values[k]) > most) most = Math.abs(values[k]);
+  return most;
+}
+
+/** u ← max(raw, floor). Returns the mass that this adds. */
+function cutInto(u, raw, floor, weights) {
+  let added = 0;
+  for (let k = 0; k < u.length; k++) {
+    u[k] = raw[k] < floor ? floor : raw[k];
+    added += weights[k] * (u[k] - raw[k]);
+  }
+  return added;
+}
 
 /** Like Python's format(value, ".3e"). */
 export const scientific = (value, digits) =>
@@ -28,43 +54,46 @@ export function powerLaw(n, epsilon) {
 
 /**
  * The time loop, with cutoff at `delta` unless that is null. Yields a state for each of `times`,
- * and nothing between steps. A time that falls within a step is reached by a side step.
+ * and nothing between steps. `step` may reuse the array that it returns.
+ * A time that falls within a step is reached by a side step.
  */
 export function* march({ initial, weights, step, needsPositive }, dt, delta, times, levels = []) {
-  const cut = (raw) => (delta === null ? raw : raw.map((value) => Math.max(value, delta)));
+  const floor = delta ?? -Infinity;
+  const cut = (raw, u = raw.slice()) => {
+    cutInto(u, raw, floor, weights);
+    return u;
+  };
   const start = cut(initial);
   const mass = weights.reduce((sum, w, k) => sum + w * start[k], 0);
   const history = { mass, added: 0, onsets: levels.map(() => null) };
-  const state = (t, raw) => ({ t, raw, u: cut(raw), ...history, onsets: [...history.onsets] });
+  const state = (t, raw) => ({ t, raw: raw.slice(), u: cut(raw), ...history, onsets: [...history.onsets] });
   let [raw, u, least, taken, shown] = [initial, start.slice(), lowest(initial), 0, 0];
 
-  function* advance(length) {
-    if (needsPositive && delta === null && least < 0) {
-      if (taken * dt > shown + 1e-9 * dt) yield state(taken * dt, raw);
-      throw new Error(
-        `The run broke down after t = ${general(taken * dt, 6)}: the solution is negative (u = ` +
-          `${general(least, 2)}), where the mobility is undefined. Turn cutoff on with delta=0.`,
-      );
-    }
-    return step(u, taken * dt, length);
-  }
-
   for (const t of times) {
-    while ((taken + 1) * dt <= t + 1e-9 * dt) {
-      raw = yield* advance(dt);
-      taken++;
-      least = Infinity;
-      const floor = delta ?? -Infinity;
-      for (let k = 0; k < u.length; k++) {
-        if (raw[k] < least) least = raw[k];
-        if (raw[k] < floor) history.added += weights[k] * (floor - raw[k]);
-        u[k] = raw[k] < floor ? floor : raw[k];
+    for (;;) {
+      const left = t - taken * dt;
+      const whole = left >= dt * (1 - 1e-9);
+      if (left <= 1e-9 * dt) {
+        yield state(t, raw);
+        break;
       }
-      history.onsets = history.onsets.map((on, k) => on ?? (least <= levels[k] ? taken * dt : null));
-      if (taken % 8 === 0) yield;
+      if (needsPositive && delta === null && least < 0) {
+        if (taken * dt > shown + 1e-9 * dt) yield state(taken * dt, raw);
+        throw new Error(
+          `The run broke down after t = ${general(taken * dt, 6)}: the solution is negative (u = ` +
+            `${general(least, 2)}), where the mobility is undefined. Turn cutoff on with delta=0.`,
+        );
+      }
+      if (!whole) {
+        yield state(t, step(u, taken * dt, left));
+        break;
+      }
+      raw = step(u, taken++ * dt, dt);
+      least = lowest(raw);
+      history.added += cutInto(u, raw, floor, weights);
+      for (let k = 0; k < levels.length; k++) if (least <= levels[k]) history.onsets[k] ??= taken * dt;
+      if (taken % 4 === 0) yield;
     }
-    const side = t - taken * dt;
-    yield state(t, side > 1e-9 * dt ? yield* advance(side) : raw);
     shown = t;
   }
 }
@@ -74,18 +103,21 @@ export const trapezoid = (J, h) => Float64Array.from({ length: J + 1 }, (_, k) =
 /** The film between two walls, by a pentadiagonal solve for the fluxes (film_banded.py). */
 export function film1d(initial, h, mobility, limited) {
   const J = initial.length - 1;
+  const next = initial.slice();
   // Two entries of padding at each end spare the loops any tests.
   const [S, drive, flux, near, far, scale, curve] = Array.from({ length: 7 }, () => new Float64Array(J + 4));
 
   function step(u, _t, dt) {
     for (let k = 1; k < J; k++) curve[k] = u[k + 1] - u[k] - (u[k] - u[k - 1]);
-    [curve[0], curve[J]] = [2 * (u[1] - u[0]), 2 * (u[J - 1] - u[J])];
-    const c = (G * dt) / h ** 4;
+    curve[0] = 2 * (u[1] - u[0]);
+    curve[J] = 2 * (u[J - 1] - u[J]);
+    const rate = dt / h ** 4;
+    const c = G * rate;
     for (let k = 0; k < J; k++) {
       const third = curve[k + 1] - curve[k];
       const mean = 0.5 * (u[k] + u[k + 1]);
       S[k + 2] = Math.sqrt(mobility(limited ? Math.min(mean, 2 * u[third > 0 ? k : k + 1]) : mean));
-      drive[k + 2] = (S[k + 2] * third * c) / G;
+      drive[k + 2] = S[k + 2] * third * rate;
     }
     // L D Lᵀ of I + c S T² S. T² has the diagonals 6, −4 and 1, but 10 and −5 at a wall.
     for (let k = 2; k < J + 2; k++) {
@@ -109,7 +141,6 @@ export function film1d(initial, h, mobility, limited) {
         a = flux[k];
       }
     }
-    const next = new Float64Array(J + 1);
     for (let k = 0; k <= J; k++) {
       next[k] = u[k] - (k === 0 || k === J ? 2 : 1) * (S[k + 2] * flux[k + 2] - S[k + 1] * flux[k + 1]);
     }
@@ -129,7 +160,10 @@ function expansion(top) {
     for (let j = 0; j < n; j++) {
       const W = 1 / (1 + G * top * Math.cos((Math.PI * (j + 0.5)) / (2 * n)) ** 2);
       const value = (2 * W * (BETAS[0] + W * (BETAS[1] + W * BETAS[2]))) / n;
-      for (let k = 0; k < n; k++) coefficients[k] += value * cosine[(k * (2 * j + 1)) % (4 * n)];
+      for (let k = 0, at = 0; k < n; k++) {
+        coefficients[k] += value * cosine[at];
+        at += at + 2 * j + 1 < 4 * n ? 2 * j + 1 : 2 * j + 1 - 4 * n;
+      }
     }
     coefficients[0] /= 2;
     expansions.set(top, coefficients);
@@ -137,45 +171,47 @@ function expansion(top) {
   return expansions.get(top);
 }
 
+/** Beyond a wall lies the mirror image. `a` is n x n, with a rim of ghosts. */
+function mirror(a, n) {
+  for (let i = 1; i < n - 1; i++) {
+    a[i] = a[2 * n + i];
+    a[(n - 1) * n + i] = a[(n - 3) * n + i];
+    a[i * n] = a[i * n + 2];
+    a[i * n + n - 1] = a[i * n + n - 3];
+  }
+}
+
+/** out ← scale h⁴ A v + shift v + c extra − out. `mx` and `my` are the faces below each node. */
+function apply({ n, w, mx, my }, v, scale, shift, c, extra, out) {
+  mirror(v, n);
+  for (let k = n; k < n * n - n; k++) w[k] = v[k - n] + v[k + n] + (v[k - 1] + v[k + 1]) - 4 * v[k];
+  mirror(w, n);
+  for (let k = n; k < n * n - n; k++) {
+    const own = w[k];
+    const along = mx[k] * (w[k - n] - own) + mx[k + n] * (w[k + n] - own);
+    const across = my[k] * (w[k - 1] - own) + my[k + 1] * (w[k + 1] - own);
+    out[k] = scale * (along + across) + shift * v[k] + c * extra[k] - out[k];
+  }
+}
+
 /** The film on a square with walls and J cells a side, by a Chebyshev series (film_stencil.py). */
 export function film2d(initial, J, h, mobility) {
-  const n = J + 1;
-  const [w, eastward, northward] = Array.from({ length: 3 }, () => new Float64Array(n * n));
-  // Each node's neighbours. Beyond a wall lies the mirror image.
-  const [west, east, south, north] = [
-    [-1, 0],
-    [1, 0],
-    [0, -1],
-    [0, 1],
-  ].map(([di, dj]) => {
-    const fold = (i) => J - Math.abs(J - Math.abs(i));
-    return Int32Array.from(w, (_, k) => fold(Math.floor(k / n) + di) * n + fold((k % n) + dj));
-  });
-  const [westward, southward] = [w.slice(), w.slice()];
-
-  /** out ← scale h⁴ A v + shift v + c extra − out. */
-  function apply(v, scale, shift, c, extra, out) {
-    for (let k = 0; k < n * n; k++) {
-      w[k] = v[west[k]] + v[east[k]] - 2 * v[k] + (v[south[k]] + v[north[k]] - 2 * v[k]);
-    }
-    for (let k = 0; k < n * n; k++) {
-      const along = westward[k] * (w[west[k]] - w[k]) + eastward[k] * (w[east[k]] - w[k]);
-      const across = southward[k] * (w[south[k]] - w[k]) + northward[k] * (w[north[k]] - w[k]);
-      out[k] = scale * (along + across) + shift * v[k] + c * extra[k] - out[k];
-    }
-    return out;
-  }
+  const n = J + 3;
+  const [v, w, mx, my, drive, odd, even] = Array.from({ length: 7 }, () => new Float64Array(n * n));
+  const [stencil, next] = [{ n, w, mx, my }, initial.slice()];
+  const place = Int32Array.from(initial, (_, k) => k + n + 1 + 2 * Math.floor(k / (J + 1)));
 
   function step(u, _t, dt) {
-    for (let k = 0; k < n * n; k++) {
-      westward[k] = mobility(0.5 * (u[k] + u[west[k]]));
-      eastward[k] = mobility(0.5 * (u[k] + u[east[k]]));
-      southward[k] = mobility(0.5 * (u[k] + u[south[k]]));
-      northward[k] = mobility(0.5 * (u[k] + u[north[k]]));
+    for (let k = 0; k < u.length; k++) v[place[k]] = u[k];
+    mirror(v, n);
+    for (let k = n; k < n * n; k++) {
+      mx[k] = mobility(0.5 * (v[k] + v[k - n]));
+      my[k] = mobility(0.5 * (v[k] + v[k - 1]));
     }
     const rate = dt / h ** 4;
-    const drive = apply(u, rate, 0, 0, u, new Float64Array(n * n));
-    const bound = 64 * rate * Math.max(largest(eastward), largest(northward));
+    apply(stencil, v, rate, 0, 0, v, drive.fill(0));
+    mirror(drive, n);
+    const bound = 64 * rate * Math.max(largest(mx), largest(my));
     const top = 2 ** (Math.ceil(16 * Math.log2(Math.max(bound, 1e-3))) / 16);
     const [coefficients, allowed] = [expansion(top), (1e-12 * largest(u)) / largest(drive)];
     let terms = coefficients.length;
@@ -183,93 +219,109 @@ export function film2d(initial, J, h, mobility) {
       tail += Math.abs(coefficients[terms - 1]);
       if (tail > allowed) break;
     }
-    let [now, before] = [new Float64Array(n * n), new Float64Array(n * n)];
+    odd.fill(0);
+    even.fill(0);
     for (let k = terms - 1; k >= 0; k--) {
       const twice = k ? 2 : 1; // Clenshaw's recurrence.
-      [now, before] = [apply(now, (2 * twice * rate) / top, -twice, coefficients[k], drive, before), now];
+      apply(
+        stencil,
+        k % 2 ? even : odd,
+        (2 * twice * rate) / top,
+        -twice,
+        coefficients[k],
+        drive,
+        k % 2 ? odd : even,
+      );
     }
-    return u.map((value, k) => value - now[k]);
+    for (let k = 0; k < u.length; k++) next[k] = u[k] - even[place[k]];
+    return next;
   }
-  const rule = trapezoid(J, h);
-  const weights = w.map((_, k) => rule[Math.floor(k / n)] * rule[k % n]);
-  return { initial, weights, step, needsPositive: true };
+  return { initial, weights: square(trapezoid(J, h)), step, needsPositive: true };
 }
 
-/** Σ a[i + k] b[j + k] for k < count, in four independent sums. */
-function dot(a, i, b, j, count) {
-  let [p, q, r, s, k] = [0, 0, 0, 0, 0];
-  for (; k + 3 < count; k += 4) {
-    p += a[i + k] * b[j + k];
-    q += a[i + k + 1] * b[j + k + 1];
-    r += a[i + k + 2] * b[j + k + 2];
-    s += a[i + k + 3] * b[j + k + 3];
+/** The outer product of an array with itself. */
+export const square = (a) => tabulate(a.length ** 2, (k) => a[Math.floor(k / a.length)] * a[k % a.length]);
+
+/**
+ * Factor a symmetric positive definite matrix, given as a Map of each row up to its diagonal.
+ * Returns a function that solves in place. Row i of L is stored from column first[i] on.
+ */
+function cholesky(rows) {
+  const first = Int32Array.from(rows, (row) => Math.min(...row.keys()));
+  let size = 0;
+  const at = first.map((from, i) => {
+    size += i - from + 1;
+    return size - i - 1;
+  });
+  const L = new Float64Array(size);
+  for (let i = 0; i < rows.length; i++) {
+    for (const [j, value] of rows[i]) L[at[i] + j] = value;
+    for (let j = first[i]; j <= i; j++) {
+      let rest = L[at[i] + j];
+      for (let k = Math.max(first[i], first[j]), a = at[i], b = at[j]; k < j; k++)
+        rest -= L[a + k] * L[b + k];
+      L[at[i] + j] = i === j ? Math.sqrt(rest) : rest / L[at[j] + j];
+    }
   }
-  for (; k < count; k++) p += a[i + k] * b[j + k];
-  return p + q + r + s;
+  return (x) => substitute(L, first, at, x);
 }
 
-/** Factor a symmetric positive definite band matrix, and return a function that solves in place. */
-function cholesky(size, width, entry) {
-  // Row i holds its columns from i − width to i. The transpose is kept too, for contiguous sums.
-  const [L, U] = [0, 1].map(() => new Float64Array(size * (width + 1)));
-  for (let i = 0; i < size; i++) {
-    const first = Math.max(i - width, 0);
-    for (let j = first; j <= i; j++) {
-      const rest = entry(i, j) - dot(L, i * width + width + first, L, j * width + width + first, j - first);
-      const value = i === j ? Math.sqrt(rest) : rest / L[j * width + width + j];
-      L[i * width + width + j] = U[j * width + i] = value;
-    }
+function substitute(L, first, at, x) {
+  for (let i = 0; i < x.length; i++) {
+    let rest = x[i];
+    for (let k = first[i], a = at[i]; k < i; k++) rest -= L[a + k] * x[k];
+    x[i] = rest / L[at[i] + i];
   }
-  return (x) => {
-    for (let i = 0; i < size; i++) {
-      const first = Math.max(i - width, 0);
-      x[i] = (x[i] - dot(L, i * width + width + first, x, first, i - first)) / U[i * width + i];
-    }
-    for (let i = size - 1; i >= 0; i--) {
-      x[i] = (x[i] - dot(U, i * width + i + 1, x, i + 1, Math.min(width, size - 1 - i))) / U[i * width + i];
-    }
-  };
+  for (let i = x.length - 1; i >= 0; i--) {
+    x[i] /= L[at[i] + i];
+    for (let k = first[i], a = at[i], own = x[i]; k < i; k++) x[k] -= L[a + k] * own;
+  }
 }
 
 /**
  * Nine-point diffusion on the unit square, for steps of one length. The boundary values and the
- * source are e⁻ᵗ times `initial` and `source`.
+ * source are e⁻ᵗ times `initial` and `source`. Everything is symmetric about the line x + y = 1,
+ * so a node and its image are one unknown.
  */
 export function diffusion(initial, source, J, [[along, mixed]], dt) {
-  const [n, m] = [J + 1, J - 1];
-  const weight = (di, dj) => J * J * (di && dj ? (di * dj * mixed) / 2 : di || dj ? along : -4 * along);
-  const inside = Int32Array.from({ length: m * m }, (_, k) => (Math.floor(k / m) + 1) * n + (k % m) + 1);
-  const rim = initial.slice();
-  for (const k of inside) rim[k] = 0;
-  const load = Float64Array.from(inside, (k) => source[k]);
-  for (const di of [-1, 0, 1]) {
-    for (const dj of [-1, 0, 1]) {
-      for (let k = 0; k < m * m; k++) load[k] += weight(di, dj) * rim[inside[k] + di * n + dj];
-    }
+  const n = J + 1;
+  const [unknown, nodes] = [new Int32Array(n * n).fill(-1), []];
+  for (let i = 1; i < J; i++) {
+    for (let j = 1; i + j <= J; j++)
+      unknown[i * n + j] = unknown[(J - j) * n + J - i] = nodes.push(i * n + j) - 1;
   }
-  const solve = cholesky(m * m, m + 1, (i, j) => {
-    const [di, dj] = [Math.floor(i / m) - Math.floor(j / m), (i % m) - (j % m)];
-    return di > 1 || Math.abs(dj) > 1 ? 0 : Number(i === j) - G * dt * weight(di, dj);
+  const share = tabulate(nodes.length, (k) => (nodes[k] % J ? 2 : 1));
+  const load = tabulate(nodes.length, (k) => source[nodes[k]]);
+  const rows = nodes.map((node, k) => {
+    const row = new Map([[k, share[k]]]);
+    for (let di = -1; di < 2; di++) {
+      for (let dj = -1; dj < 2; dj++) {
+        const weight = J * J * (di && dj ? (di * dj * mixed) / 2 : di || dj ? along : -4 * along);
+        const other = unknown[node + di * n + dj];
+        if (other < 0) load[k] += weight * initial[node + di * n + dj];
+        else if (other <= k) row.set(other, (row.get(other) ?? 0) - G * dt * share[k] * weight);
+      }
+    }
+    return row;
   });
+  const solve = cholesky(rows);
+  const [known, stage, first, second] = Array.from({ length: 4 }, () => new Float64Array(nodes.length));
+  const next = initial.slice();
 
   function step(u, t) {
-    const slopes = [];
-    const [known, stage] = [load.slice(), load.slice()];
-    for (const row of ROWS) {
-      const decay = Math.exp(-(t + dt * row.reduce((a, b) => a + b)));
-      for (let k = 0; k < m * m; k++) {
-        known[k] = u[inside[k]];
-        for (let j = 0; j < slopes.length; j++) known[k] += row[j] * slopes[j][k];
-        stage[k] = known[k] + G * dt * decay * load[k];
+    let decay;
+    for (let s = 0; s < 3; s++) {
+      decay = Math.exp(-(t + dt * ROWS[s].reduce((a, b) => a + b)));
+      const [a, b, slope] = [s ? ROWS[s][0] : 0, s > 1 ? ROWS[s][1] : 0, s ? second : first];
+      for (let k = 0; k < nodes.length; k++) {
+        known[k] = u[nodes[k]] + a * first[k] + b * second[k];
+        stage[k] = share[k] * (known[k] + G * dt * decay * load[k]);
       }
       solve(stage);
-      slopes.push(stage.map((value, k) => (value - known[k]) / G));
+      for (let k = 0; k < nodes.length; k++) slope[k] = (stage[k] - known[k]) / G;
     }
-    const decay = Math.exp(-(t + dt));
-    const next = rim.map((value) => decay * value);
-    for (let k = 0; k < m * m; k++) next[inside[k]] = stage[k];
+    for (let k = 0; k < n * n; k++) next[k] = unknown[k] < 0 ? decay * initial[k] : stage[unknown[k]];
     return next;
   }
-  const rule = trapezoid(J, 1 / J);
-  return { initial, weights: initial.map((_, k) => rule[Math.floor(k / n)] * rule[k % n]), step };
+  return { initial, weights: square(trapezoid(J, 1 / J)), step };
 }
