@@ -12,6 +12,7 @@ parts:
   - caption: Beyond the paper
     chapters:
       - file: book/costs
+      - file: book/better
       - file: book/dewetting
       - file: book/reactions
       - file: book/your-problem

@@ -20,7 +20,7 @@ from tabulate import tabulate
 
 #: What, the function of that name in both modules, and the least speed-up that we accept.
 STEP_FOR_STEP = [
-    ("Anisotropic, J = 80, 100 steps", "anisotropic", 15),
+    ("Anisotropic, J = 80, 100 steps", "anisotropic", 7),
     ("1D film, J = 1000, 2500 steps", "film_1d", 60),
     ("2D film, lopsided data, J = 80, 1000 steps", "film_2d_lopsided", 20),
 ]

@@ -31,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="python -m cutoff_core",
         description="Recompute the claims of Lu, Huang and Van Vleck's paper on the cutoff method "
-        "(arXiv:1206.6312) and print them beside the paper's values. Takes under a minute.",
+        "(arXiv:1206.6312) and print them beside the paper's values. Takes about a minute.",
         epilog="A claim 'agrees', 'differs' (in a way that the book's errata describe) or 'FAILS'. "
         "The exit status is 1 if a claim fails, 2 for bad arguments and otherwise 0. "
         "Progress goes to standard error.",
@@ -52,21 +52,23 @@ def main(argv: Sequence[str] | None = None) -> int:
                 f"--figures: cannot write to {folder} ({error.strerror}). Name another folder"
             )
 
-    from .paper.claims import CLAIMS
+    from .paper.claims import CHECKS, CLAIMS
 
-    rows = []
-    for count, claim in enumerate(CLAIMS, 1):
-        print(
-            f"[{count}/{len(CLAIMS)}] {_legible(claim.what, sys.stderr)}",
-            file=sys.stderr,
-            flush=True,
+    failed, wide = 0, max(22, (shutil.get_terminal_size((120, 24)).columns - 44) // 2)
+    for title, claims in [("The paper's claims", CLAIMS), ("Our own checks", CHECKS)]:
+        rows = []
+        for count, claim in enumerate(claims, 1):
+            progress = _legible(f"[{count}/{len(claims)}] {claim.what}", sys.stderr)
+            print(progress, file=sys.stderr, flush=True)
+            rows.append({key: _legible(text, sys.stdout) for key, text in claim.judge().items()})
+        table = tabulate(
+            rows, "keys", disable_numparse=True, maxcolwidths=[wide, 14, 14, wide, None]
         )
-        rows.append({key: _legible(text, sys.stdout) for key, text in claim.judge().items()})
-    wide = max(22, (shutil.get_terminal_size((120, 24)).columns - 44) // 2)
-    widths = [wide, 14, 14, wide, None]
-    print(tabulate(rows, "keys", disable_numparse=True, maxcolwidths=widths))
-    verdicts = Counter(row["verdict"] for row in rows)
-    print(f"\n{verdicts['agrees']} agree, {verdicts['differs']} differ, {verdicts['FAILS']} fail")
+        n = Counter(row["verdict"] for row in rows)
+        print(
+            f"{title}\n\n{table}\n\n{n['agrees']} agree, {n['differs']} differ, {n['FAILS']} fail\n"
+        )
+        failed += n["FAILS"]
 
     if folder:
         from .paper.gallery import FIGURES
@@ -75,7 +77,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             path = folder / f"figure-{number:02}.png"
             print(f"[{number}/{len(FIGURES)}] {path}", file=sys.stderr, flush=True)
             draw().savefig(path, dpi=150)
-    return 1 if verdicts["FAILS"] else 0
+    return 1 if failed else 0
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Execute notebooks (by default all of the book's) and store their outputs.
 
-Also redraws the README's picture.
+Without arguments, also redraws the README's animation.
 """
 
 import sys
@@ -10,7 +10,7 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-from cutoff_core.paper.gallery import FIGURES
+from cutoff_core.paper import explorers
 
 ROOT = Path(__file__).parent.parent
 
@@ -33,9 +33,16 @@ def refresh(path: Path) -> Path:
     return path
 
 
+def animate(path: Path) -> None:
+    film = explorers.sandbox()
+    frames = [film._frame({}, t).image.reduce(2).quantize(32) for t in film.time.values[::3]]
+    frames[0].save(path, save_all=True, append_images=frames[1:], duration=100, loop=0)
+
+
 if __name__ == "__main__":
     paths = [Path(name) for name in sys.argv[1:]] or sorted(ROOT.glob("book/*.ipynb"))
-    FIGURES[3]().savefig(ROOT / "docs/picture.png", dpi=100, metadata={"Software": None})
+    if not sys.argv[1:]:
+        animate(ROOT / "docs/film.gif")
     with ProcessPoolExecutor(2) as pool:
         for done in pool.map(refresh, paths):
             print("refreshed", done.name, flush=True)

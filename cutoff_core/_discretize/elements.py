@@ -26,7 +26,9 @@ def equations(problem: Diffusion, mesh: Any, scheme: Scheme) -> Equations:
         spread, points = _integral(basis), _quadrature_points(basis)
         for where, source in pieces("source", problem.source, mesh, _hats(basis)[:, 0]):
             term = InTime("source", source, [x[where] for x in points])
-            ode.sources.append((spread[:, where], term))
+            ode.sources.append(
+                (spread if where.size == spread.shape[1] else spread[:, where], term)
+            )
     for side, condition in by_side(problem.boundary, sides := _sides(mesh, problem)).items():
         nodes = np.unique(mesh.facets[:, sides[side]])
         if isinstance(condition, Dirichlet):
@@ -86,7 +88,10 @@ def _cells(problem: Diffusion, basis: Any, scheme: Scheme) -> Cells:
         return values.reshape(*[2] * rank, *dx.shape)
 
     slopes = np.array([hat[0].grad[..., 0] for hat in basis.basis])
-    D = (sampled("tensor", problem.tensor, 2) * dx).sum(axis=-1)
+    if fields.is_constant_tensor(problem.tensor):  # Spares a large mesh a copy at every point.
+        D = fields.tensor(problem.tensor, [x[:1] for x in points]) * dx.sum(axis=-1)
+    else:
+        D = (sampled("tensor", problem.tensor, 2) * dx).sum(axis=-1)
     mass = np.einsum("anq,bnq,nq->abn", hats, hats, dx)
     weights: Any = np.bincount(nodes.ravel(), mass.sum(axis=1).ravel())
     diffusion = -np.einsum("ain,ijn,bjn->abn", slopes, D, slopes)
@@ -118,7 +123,9 @@ def _integral(basis: Any) -> Sparse:
     """The matrix that integrates values at the quadrature points against each node's hat."""
     entries = _hats(basis) * basis.dx
     rows = np.broadcast_to(basis.element_dofs[:, :, None], entries.shape)
-    columns = np.broadcast_to(np.arange(basis.dx.size).reshape(basis.dx.shape), entries.shape)
+    columns = np.broadcast_to(
+        np.arange(basis.dx.size, dtype=rows.dtype).reshape(basis.dx.shape), entries.shape
+    )
     return sp.csr_array(
         (entries.ravel(), (rows.ravel(), columns.ravel())), shape=(basis.N, basis.dx.size)
     )

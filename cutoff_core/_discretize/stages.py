@@ -1,6 +1,5 @@
 """Runge–Kutta stages for `Equations`."""
 
-import functools
 from collections.abc import Callable
 
 import numpy as np
@@ -30,7 +29,7 @@ class StageSolver:
         self._moving = any(value.varies for _, value in ode.values)
         self._steady_load = None if self._forced else ode.load(0.0)
         # One factorization for dt, and one for a half step, a side step or a short last step.
-        self._constant = functools.lru_cache(2)(self._factor_constant)
+        self._factored: dict[float, Solve] = {}
         if isinstance(pattern := ode.pattern, Pattern):
             self._coupled = np.flatnonzero(ode.held[pattern.row] | ode.held[pattern.column])
             self._pinned = pattern.diagonal[self._held]
@@ -42,9 +41,12 @@ class StageSolver:
             entries[self._coupled], entries[self._pinned] = 0, 1
         return self._ode.pattern.factor(entries)
 
-    def _factor_constant(self, c: float) -> Solve:
-        assert not callable(self._ode.matrix)
-        return self._factor(self._ode.matrix, c)
+    def _constant(self, A: Array, c: float) -> Solve:
+        """Not an lru_cache, whose reference cycle would keep the factors after the run."""
+        if c not in self._factored and len(self._factored) == 2:
+            del self._factored[next(iter(self._factored))]
+        self._factored[c] = self._factored.pop(c) if c in self._factored else self._factor(A, c)
+        return self._factored[c]
 
     def _data(self, t: float) -> Array | float:
         return self._ode.load(t) if self._steady_load is None else self._steady_load
@@ -52,7 +54,7 @@ class StageSolver:
     def step(self, u: Array, t: float, dt: float, frozen: Array) -> Array:
         matrix, c = self._ode.matrix, self._method.gamma * dt
         if not callable(matrix):
-            return self._advance(u, t, dt, matrix, self._constant(c), self._data)
+            return self._advance(u, t, dt, matrix, self._constant(matrix, c), self._data)
         entries = matrix(frozen)
         return self._advance(u, t, dt, entries, self._factor(entries, c), self._data)
 

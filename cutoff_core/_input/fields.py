@@ -140,7 +140,11 @@ def is_matrix(value: Any) -> bool:
 
 
 def is_constant_tensor(value: Any) -> bool:
-    return not callable(value) and _shape(value) in [(), (1, 1), (2, 2)]
+    return not (callable(value) or isinstance(value, Mapping)) and _shape(value) in [
+        (),
+        (1, 1),
+        (2, 2),
+    ]
 
 
 def tensor(value: Any, points: Points, sampled: bool = False) -> Array:

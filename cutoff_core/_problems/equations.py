@@ -67,7 +67,7 @@ class Diffusion:
     def __post_init__(self) -> None:
         _check_initial(self.initial)
         tensor: Any = self.tensor
-        if fields.is_constant_tensor(tensor) and not isinstance(tensor, Mapping):
+        if fields.is_constant_tensor(tensor):
             dimension = 2 if fields.is_matrix(tensor) and len(tensor) > 1 else 1
             fields.tensor(tensor, [np.zeros(1)] * dimension)
         check_boundary(self.boundary)

@@ -25,7 +25,8 @@ def conservative_cutoff(u: ArrayLike, delta: float = 0.0, *, weights: ArrayLike 
     """Return max(u - s, delta), with the one number s >= 0 that keeps ``sum(weights * u)``.
 
     This is the nearest array to `u`, in the weighted L2 norm, with the same mass and no value
-    below `delta`. The correction is due to Cheng and Shen, arXiv:2107.00504.
+    below `delta`. That is the classic projection onto a simplex, which Cheng and Shen
+    (arXiv:2107.00504) use as a step of a positivity-preserving scheme.
 
     Parameters
     ----------

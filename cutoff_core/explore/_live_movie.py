@@ -21,12 +21,12 @@ class _Canvas(anywidget.AnyWidget):
     _esm = source("plot.js", "view.js", "widget.js")
     _css = source("explorer.css")
     look = traitlets.Dict().tag(sync=True)
-    times = traitlets.List().tag(sync=True)
+    times: Any = traitlets.List().tag(sync=True)
     reel = traitlets.Dict().tag(sync=True)
     index = traitlets.Int().tag(sync=True)
     playing = traitlets.Bool().tag(sync=True)
     busy = traitlets.Bool().tag(sync=True)
-    drawn = traitlets.List().tag(sync=True)
+    drawn: Any = traitlets.List().tag(sync=True)
 
 
 class LiveMovie:

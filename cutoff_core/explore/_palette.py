@@ -8,7 +8,7 @@ from matplotlib.colors import to_hex
 NEGATIVE = "#D55E00"
 COLOURS = ("#0072B2", "#009E73", "#222222", "#8E63BE", "#56B4E9", "#A89A00")
 #: The depths, as shares of the top of the scale, at which each darker shade of vermilion begins.
-_DEPTHS = (1e-2, 1e-3, 1e-4, 1e-6)
+_DEPTHS = (1e-2, 1e-4, 1e-6, 1e-8)
 _SHADES = ("#8F3A00", NEGATIVE, "#F0A46B", "#FBE0C8")
 
 

@@ -71,8 +71,8 @@ def banded(edges: list[float], colours: list[str]) -> dict[str, Any]:
 
 def key(artist: Any, axes: Any, edges: list[float]) -> None:
     extend = {} if hasattr(artist, "levels") else {"extend": "both"}
-    bar = artist.figure.colorbar(artist, ax=axes, shrink=0.85, pad=0.03, **extend)
+    bar = artist.figure.colorbar(artist, ax=axes, shrink=0.85, pad=0.03, panchor=False, **extend)
     ticks = key_ticks(edges)
     bar.set_ticks([edges[k] for k in ticks], labels=list(ticks.values()))
-    bar.ax.set_title("U", size=10)
+    bar.ax.set_title("U", size=10, pad=10)
     bar.minorticks_off()

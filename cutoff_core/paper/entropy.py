@@ -20,18 +20,28 @@ _HALVINGS, _ITERATIONS = 12, 20
 
 
 def solve_entropy(
-    J: int, *, dt: float, t_end: float, epsilon: float, save_at: ArrayLike | None = None
+    J: int,
+    *,
+    dt: float,
+    t_end: float,
+    epsilon: float,
+    save_at: ArrayLike | None = None,
+    solves: list[int] | None = None,
 ) -> cc.Solution:
     """The paper's 1D film, by backward Euler with the entropy mean as the face mobility.
 
     A step on which Newton's method fails is halved. With ``epsilon=0`` the film really does
-    reach zero, and there the run ends in a `SolverError`.
+    reach zero, and there the run ends in a `SolverError`. The number of linear systems that it
+    solved is appended to `solves`.
     """
     grid = cc.Grid(J, (-1, 1))
     stepper = _Newton(grid, check.nonnegative("epsilon", epsilon))
     system = System(stepper.step, film_profile(grid.axes[0]), grid.weights, grid)
     schedule = Schedule(dt, 0.0, t_end, save_at)
-    return march(system, schedule, FixedSteps(system, schedule), delta=None)
+    run = march(system, schedule, FixedSteps(system, schedule), delta=None)
+    if solves is not None:
+        solves.append(stepper.solves)
+    return run
 
 
 def entropy_mean(a: Array, b: Array, epsilon: float) -> Array:
@@ -50,6 +60,7 @@ def _slope(a: Array, b: Array, epsilon: float) -> Array:
 class _Newton:
     def __init__(self, grid: cc.Grid, epsilon: float) -> None:
         self._weights, self._epsilon, self._faces = grid.weights, epsilon, Faces(grid)
+        self.solves = 0
         third = (self._faces.gradient @ self._faces.divergence @ self._faces.gradient).tocoo()
         # u_xxx on face i involves the four nodes i − 1, ..., i + 2.
         self._stencil = np.zeros((4, third.shape[0]))
@@ -58,6 +69,7 @@ class _Newton:
     def step(self, u: Array, t: float, dt: float, frozen: Array, halvings: int = 0) -> Array:
         v = u
         for _ in range(_ITERATIONS):
+            self.solves += 1
             change = self._correction(u, v, dt)
             # Go no more than 90% of the way to zero.
             v = v + change * (0.9 / max(0.9, (-change / v).max()))

@@ -14,12 +14,14 @@ from .theory import HEAT
 
 CLOSE_UP_TIMES = (7.29e-4, 7.5e-4, 8e-4, 8.5e-4, 1e-3, 1.5e-3, 2e-3, 2.3e-3, 2.34e-3)
 PROFILE_TIMES = (0, 2e-4, 7e-4, 2.5e-3, 5e-3, 1e-2, 2e-2, 0.1)
-#: The finest of each is the largest whose factorization leaves a notebook under 700 MB.
+#: A finer grid would take a notebook beyond 700 MB.
 GRID_SIZES = (20, 40, 80, 160, 280, 400)
-MESH_SIZES = (588, 2350, 9400, 37600, 90000, 180000)
+MESH_SIZES = (588, 2350, 9400, 37600, 150400, 300800)
 EPSILONS = (1e-14, 1e-13, 1e-12)
-#: A film this thin counts as touching, in the looser of the two definitions of onset.
-TOUCHING = 5e-5
+#: A film this thin counts as touching, in the looser definition of onset. It is the highest of
+#: LEVELS at which the unregularized onset keeps the paper's digits.
+TOUCHING = 2e-5
+LEVELS = (0, 1e-6, 2e-6, 5e-6, 1e-5, 2e-5, 5e-5, 1e-4)
 
 
 def solve_quietly(*arguments: Any, **options: Any) -> cc.Solution:
@@ -35,7 +37,7 @@ def sketch() -> cc.Solution:
 
 @functools.cache
 def anisotropic(
-    J: int, dt: float = 1e-2, delta: float = 0.0, velocity: tuple[float, float] | None = None
+    J: int, dt: float = 1e-2, delta: float | None = 0.0, velocity: tuple[float, float] | None = None
 ) -> cc.Solution:
     grid = cc.Grid(J, [(0, 1), (0, 1)])
     return solve_quietly(problems.anisotropic(velocity), grid, dt=dt, t_end=1, delta=delta)
@@ -86,8 +88,8 @@ def film_at_onset(epsilon: float) -> cc.Solution:
 
 
 @functools.cache
-def film_decay() -> cc.Solution:
-    grid = cc.Grid(128, (-1, 1))
+def film_decay(J: int = 128) -> cc.Solution:
+    grid = cc.Grid(J, (-1, 1))
     return cc.solve(problems.film_1d(), grid, dt=1e-5, t_end=0.1, save_at=PROFILE_TIMES)
 
 

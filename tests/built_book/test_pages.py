@@ -85,3 +85,25 @@ def test_the_first_screen_has_the_film_in_motion(browser, size):
 def test_all_thirteen_figures_are_there():
     text = "".join((HTML / f"{name}.html").read_text("utf-8") for name in PAGES)
     assert sorted(map(int, re.findall(r"<strong>Figure (\d+)\.", text))) == list(range(1, 14))
+
+
+@pytest.mark.parametrize("name", [*WITH_SLIDERS[1:7]])
+def test_pictures_outweigh_the_code_in_view(browser, name):
+    heights = """parts => parts.filter(part => part.checkVisibility())
+        .reduce((sum, part) => sum + part.getBoundingClientRect().height, 0)"""
+    with watched_page(browser, viewport={"width": 1280, "height": 800}) as page:
+        visit(page, name)
+        settle(page)
+        shown = "article :is({}):not(.solution *)"
+        code, pictures = (
+            page.eval_on_selector_all(shown.format(parts), heights)
+            for parts in (".highlight-ipython3, .highlight-default", "img, canvas")
+        )
+        assert 0 < code < 0.7 * pictures, code / pictures
+
+
+def test_the_verdicts_show_on_a_phone(browser):
+    with watched_page(browser, viewport={"width": 400, "height": 800}) as page:
+        visit(page, "scorecard")
+        edges = "cells => cells.map(cell => cell.getBoundingClientRect().right)"
+        assert max(page.eval_on_selector_all(".cell_output td", edges)) <= 400

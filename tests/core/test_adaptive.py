@@ -45,7 +45,7 @@ def test_a_fine_film_heals_on_time():
 
 @pytest.mark.parametrize(("J", "within"), [(200, 0.02), (8000, 1e-3)])
 def test_a_front_keeps_up_on_any_grid(J, within):
-    grid = cc.Grid(J, (-5, 5))
+    grid = cc.Grid(J // 2, (0, 5))  # Half of (−5, 5): a wall is a mirror.
     slump = cc.Diffusion(lambda x: 1.0 * (np.abs(x) < 1), mobility=lambda u: u**3 / 3)
     u = cc.solve(slump, grid, t_end=500).u[-1]
     assert grid.axes[0][u > 1e-3].max() == pytest.approx(3.926, rel=within)

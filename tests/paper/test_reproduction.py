@@ -1,9 +1,11 @@
 """The scorecard, the command that prints it, and the data in each figure.
 
-They share one module because they share the cached runs.
+They share one module because they share the cached runs. The claims that need further runs are left
+to the scorecard page, which nbval executes.
 """
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,15 +18,40 @@ from cutoff_core.paper import claims, figures, problems, runs
 from cutoff_core.paper.display import NEGATIVE
 from cutoff_core.paper.gallery import FIGURES
 
+ALL = claims.CLAIMS
+QUICK = [
+    claim
+    for claim in ALL
+    if claim.paper in ("-1.073e-3", "7.30e-4", "-3.23e-4") or "2D" in claim.what
+]
+
+
+@pytest.fixture(autouse=True)
+def coarse_studies(monkeypatch):
+    monkeypatch.setattr(runs, "GRID_SIZES", runs.GRID_SIZES[:3])
+    monkeypatch.setattr(runs, "MESH_SIZES", runs.MESH_SIZES[:3])
+    monkeypatch.setattr(claims, "CLAIMS", QUICK)
+
 
 def curves(ax):
     return {line.get_label(): line.get_xydata().T for line in ax.lines}
 
 
-@pytest.mark.parametrize("claim", claims.CLAIMS, ids=lambda claim: claim.what[:50])
+@pytest.mark.parametrize("claim", [*QUICK, *claims.CHECKS], ids=lambda claim: claim.what[:50])
 def test_claim(claim):
     row = claim.judge()
     assert row["verdict"] == ("differs" if claim.erratum else "agrees"), row
+
+
+def test_the_page_and_the_readme_count_the_claims():
+    differ = sum(bool(claim.erratum) for claim in ALL)
+    count = (
+        f"Of the {len(ALL)} claims on the scorecard, {len(ALL) - differ} agree and {differ} differ"
+    )
+    page = (Path(__file__).parents[2] / "book/scorecard.ipynb").read_text("utf-8")
+    assert f'"agrees: {len(ALL) - differ}, differs: {differ}\\n"' in page
+    readme = (Path(__file__).parents[2] / "README.md").read_text("utf-8")
+    assert count in readme.replace("[scorecard](book/scorecard.ipynb)", "scorecard")
 
 
 def test_the_command_prints_the_papers_digits_and_writes_the_figures(tmp_path, capsys):
