@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from PIL import Image
 from tabulate import tabulate
 
 import cutoff_core as cc
@@ -34,9 +35,10 @@ class _Figure(Figure):
     """Shows itself in a notebook, with no help from pyplot and so no global state."""
 
     def _repr_png_(self) -> bytes:
-        buffer = io.BytesIO()
-        self.savefig(buffer, format="png", dpi=180, metadata={"Software": None})
-        return buffer.getvalue()
+        full, small = io.BytesIO(), io.BytesIO()
+        self.savefig(full, format="png", dpi=180, pil_kwargs={"compress_level": 0})
+        Image.open(full).convert("RGB").quantize(256).save(small, "png")  # A third of the size.
+        return small.getvalue()
 
 
 def panels(
