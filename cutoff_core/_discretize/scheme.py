@@ -31,8 +31,8 @@ class Scheme:
         that the flux leaves. None is "mean" with fixed steps and "limited" with adaptive ones.
     convection : {"central", "upwind"}
         For `Diffusion` with a flow. "upwind" adds the least diffusion that prevents overshoot,
-        and only in cells whose Péclet number ``|b| h / (2 m D)`` exceeds 1. There it is first order,
-        and on a mesh it lumps the mass.
+        and only in cells whose Péclet number ``|b| h / (2 m D)`` exceeds 1. There it is first
+        order, and on a mesh it lumps the mass.
     """
 
     stencil: Literal["nine-point", "seven-point"] = "nine-point"

@@ -64,7 +64,7 @@ def grid_study() -> list[dict[str, Any]]:
 
 def mesh_study() -> list[dict[str, Any]]:
     def measure(N: int) -> dict[str, float]:
-        return {"√N": math.sqrt(N), **accuracy(elements(N) if N <= 37600 else elements(N, dt=0.1))}
+        return {"√N": math.sqrt(N), **accuracy(elements(N) if N <= 9400 else elements(N, dt=0.1))}
 
     return cc.sweep(measure, {"N": MESH_SIZES})
 

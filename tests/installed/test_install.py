@@ -59,5 +59,5 @@ def test_the_unit_tests_pass_at_the_lowest_declared_versions(tmp_path, wheel):
     tools = ["pytest", "pytest-xdist", "hypothesis", "distributed", "playwright", "nbformat"]
     python = install(tmp_path, wheel, *lowest, *tools)
     tests = [ROOT / "tests" / part for part in ("core", "terms", "audit", "released", "explore")]
-    options = ["-n2", "--dist=loadscope", "-k", "not jupyterlab"]
+    options = ["-n2", "--dist=loadscope"]
     assert " passed" in run(python, "-m", "pytest", *options, *tests, cwd=tmp_path)
