@@ -58,9 +58,8 @@ def measure(module: str, case: str, repeats: int, **size) -> dict:
 
 def run_one(module: str, case: str, size: dict) -> None:
     function = getattr(importlib.import_module(module), case)
-    function(
-        **size | {"J": 8} | ({} if "rtol" in size else {"steps": 2})
-    )  # Lazy imports are not part of the timing.
+    # Lazy imports are not part of the timing.
+    function(**size | {"J": 8} | ({} if "rtol" in size else {"steps": 2}))
     timings = []
     while sum(timings) < 2:  # A short case is repeated, to outlast a busy moment of the machine.
         start = time.perf_counter()
@@ -87,6 +86,7 @@ def main() -> int:
 
     packages = ", ".join(f"{name} {version(name)}" for name in ("fipy", "numpy", "scipy", "numba"))
     print(f"{platform.machine()}, {os.cpu_count()} cores, {packages}\n")
+    measure("ours", "film_2d_lopsided", 1, steps=100)  # Numba compiles once per installation.
     rows, missed = [], False
     for what, case, floor in STEP_FOR_STEP:
         theirs, ours = (measure(module, case, options.repeats) for module in ("with_fipy", "ours"))

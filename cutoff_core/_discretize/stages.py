@@ -33,6 +33,7 @@ class StageSolver:
         if isinstance(pattern := ode.pattern, Pattern):
             self._coupled = np.flatnonzero(ode.held[pattern.row] | ode.held[pattern.column])
             self._pinned = pattern.diagonal[self._held]
+            self._places = pattern.row[self._coupled], pattern.column[self._coupled]
 
     def _factor(self, A: Array, c: float) -> Solve:
         """M − c A, with the rows and columns of held nodes replaced by the identity's."""
@@ -89,8 +90,7 @@ class StageSolver:
             rhs = known + gamma * dt * load
             if self._moving:
                 Y = ode.with_boundary(u, t_stage)
-                moved = Y - u
-                rhs += gamma * dt * (A @ moved) - self._times_mass(moved)
+                rhs += self._pull(entries, gamma * dt, Y - u)
             if held.size:
                 rhs[held] = Y[held] - u[held]
             Z = solve(rhs)
@@ -101,6 +101,12 @@ class StageSolver:
         new = u + Z
         new[held] = Y[held]
         return new
+
+    def _pull(self, A: Array, c: float, moved: Array) -> Array:
+        """(c A − M) `moved`, which is zero but at held nodes, so few entries take part."""
+        row, column = self._places
+        coupling = c * A.take(self._coupled) - self._ode.mass.take(self._coupled)
+        return np.bincount(row, coupling * moved.take(column), moved.size).astype(float)
 
     def _balance(self, Z: Array, inflow: float) -> None:
         """Take the round-off out of the mass balance, which a stiff A magnifies by dt ‖A‖.
