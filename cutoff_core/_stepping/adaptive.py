@@ -155,6 +155,9 @@ class AdaptiveSteps:
             return f"In the last try, {cause}"
         first, now = np.abs(self._system.initial).max(), np.abs(u).max()
         before = self._previous if self._taken else u
+        thinnest, k = self._system.initial.min(), u.argmin()
+        if self._system.equations is None and 0 < u[k] < min(before[k], 1e-3 * thinnest):
+            return f"The film seems to rupture: it has thinned from {thinnest:.3g} to {u[k]:.3g}"
         if now > first and now - np.abs(before).max() > 0.5 * np.abs(u - before).max():
             return f"The solution seems to blow up: it has grown from {first:.3g} to {now:.3g}"
         return (

@@ -84,6 +84,13 @@ def test_rupture_is_self_similar(symmetry, constant):
     assert lowest[near] / left[near] ** 0.2 == pytest.approx(constant, rel=5e-3)
 
 
+def test_a_rupture_is_named_when_no_single_step_breaks_down():
+    """Time runs out of digits first, so every step is sound and merely too long."""
+    film = cc.ThinFilm(lambda x: 1 - 0.1 * np.cos(np.pi * x / L), CUBIC, attraction)
+    with pytest.raises(cc.SolverError, match=r"seems to rupture: it has thinned from 0\.9"):
+        cc.solve(film, cc.Grid(30, (0, L)), t_start=1e8, t_end=1e8 + 50)
+
+
 @pytest.mark.parametrize("kind", GRIDS)
 def test_fixed_steps_stop_at_a_rupture(kind):
     film = cc.ThinFilm(lambda x, y=0: 0.8 - 0.1 * np.cos(x), CUBIC, attraction)
