@@ -29,6 +29,7 @@ sphinx:
     html_title: The cutoff method
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    templates_path: [book/_templates]
     autodoc_typehints: none
     default_role: code
     napoleon_use_ivar: true
