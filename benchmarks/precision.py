@@ -94,7 +94,7 @@ def main(names=tuple(CONTESTS)) -> bool:
             held &= not best["FiPy"] or bool(best["Ours"] and best["Ours"] < best["FiPy"])
         if name == "film":
             held &= beats_the_papers_settings()
-    axes[0, 0].legend()
+    figure.legend(handles=axes[0, 0].lines, loc="outside upper center", ncols=len(SOLVERS))
     figure.savefig(CHART, dpi=110, metadata={"Software": None})
     print(
         tabulate(table, ["Problem", "Error", *SOLVERS], "github", disable_numparse=True), end="\n\n"
