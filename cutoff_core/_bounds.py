@@ -28,5 +28,11 @@ class Bounds(NamedTuple):
         u = np.maximum(u, self.floor)
         return u if self.ceiling == math.inf else np.minimum(u, self.ceiling)
 
-    def contain(self, u: Array) -> bool:
-        return lowest(u) >= self.floor and (self.ceiling == math.inf or highest(u) <= self.ceiling)
+    def depth(self, u: Array) -> float:
+        """How far the worst value lies out of bounds, or 0."""
+        above = highest(u) - self.ceiling if self.ceiling < math.inf else 0
+        return max(self.floor - lowest(u), above, 0)
+
+    def within(self, u: Array) -> Array:
+        """`clip`, but `u` itself if it needs none. That is faster for a long array."""
+        return self.clip(u) if self.depth(u) else u

@@ -149,7 +149,8 @@ def solve(
     threads = contextlib.nullcontext() if maybe_dense else blas.one_thread()
     with threads, _explaining_failures(), np.errstate(all="ignore"):  # Overflow is caught later.
         system = discretize(problem, space, butcher, settled, bounds, schedule.start, conserve_mass)
-        system.end_data_at(schedule.end)
+        for data in (*system.data, *system.functions.values()):
+            data.end = schedule.end
         audit = Audit(
             Case(problem, system, schedule, butcher, scheme, adaptive, conserve_mass, tolerance)
         )

@@ -13,6 +13,7 @@ from ._errors import AccuracyWarning
 from ._grid import Grid
 from ._input import checks as check
 from ._input.names import misplaced
+from ._input.sampling import coordinates
 from ._solution import Solution
 
 __all__ = [
@@ -289,8 +290,7 @@ def _error(run: Solution, exact: Any) -> Array:
     """The last saved state less the `exact` one, at each node."""
     if not len(_checked(run).t):
         raise ValueError("run must have a saved state, got one solved with an empty save_at")
-    space, shape = run.space, run.weights.shape
-    points = space.coords if isinstance(space, Grid) else [] if space is None else space.p
+    points, shape = coordinates(run.space), run.weights.shape
     if callable(exact):
         arguments = "txy"[: len(points) + 1]
         check.signature("exact", exact, arguments)

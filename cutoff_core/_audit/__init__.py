@@ -18,7 +18,7 @@ from .._input.names import misplaced_in
 from .._input.sampling import dimension
 from .._solution import Solution
 from .bounds import hidden_undershoot, maximum_principle, spike, undershoot
-from .case import Case, Trace
+from .case import Case
 from .fixed_steps import LaggingFront, ringing
 from .mass import CutMass, velocity_mass
 from .regrowth import Regrowth
@@ -32,28 +32,28 @@ class Audit:
     """
 
     def __init__(self, case: Case) -> None:
-        ndim = dimension(case.system.space)
-        self._case, self._misnamed = case, misplaced_in(case.problem, ndim)
+        self._case, self._misnamed = case, misplaced_in(case.problem, dimension(case.system.space))
         if self._misnamed:  # Warn at once: the run may be long, and solves another problem.
             warnings.warn(self._misnamed, AccuracyWarning, stacklevel=3)
-        self._watchers = Trace(case), LaggingFront(case), CutMass(case), Regrowth(case)
-        self.watches = [watcher.watch for watcher in self._watchers]
+        self._mass = CutMass(case)
+        self._steps = Regrowth(case) if case.adaptive else LaggingFront(case)
+        self.watches = [case.watch, self._mass.watch, self._steps.watch]
 
     def conclude(self, run: Solution) -> None:
         """Give at most one `AccuracyWarning`, and then at most one `MassWarning`."""
-        trace, front, mass, regrowth = self._watchers
+        case, mass, of_steps = self._case, self._mass, self._steps.finding()
         spoiled = mass.spoiled_by_shifts(run)
         # By priority: a fault higher up can cause those below it. A sink takes a step below zero
         # even in a sound run, so an undershoot is no evidence then.
         finding = self._misnamed or (
-            front.finding(trace)
-            or maximum_principle(trace, run)
-            or ringing(trace, run)
-            or (not mass.sink and undershoot(trace, run))
-            or (not spoiled and hidden_undershoot(trace, run))
-            or spike(trace, run)
-            or velocity_mass(trace, run)
-            or regrowth.finding
+            (not case.adaptive and of_steps)
+            or maximum_principle(case, run)
+            or ringing(case, run)
+            or ((fell := undershoot(case, run)) and not mass.stopped[0] and fell)
+            or (not spoiled and hidden_undershoot(case, run))
+            or spike(case, run)
+            or velocity_mass(case, run)
+            or of_steps
         )
         if finding and not self._misnamed:
             warnings.warn(finding, AccuracyWarning, stacklevel=3)

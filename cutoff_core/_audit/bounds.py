@@ -15,7 +15,7 @@ import numpy as np
 
 from .._problems import Diffusion
 from .._solution import Solution
-from .case import Trace
+from .case import Case
 
 #: The excess allowed, as a share of the range. The first steps from rough data overshoot a little
 #: and recover, so more is allowed in states that are not saved.
@@ -30,7 +30,7 @@ UNDERSHOOT = 0.01
 DEEP = 0.2
 
 
-def maximum_principle(trace: Trace, run: Solution) -> str | None:
+def maximum_principle(case: Case, run: Solution) -> str | None:
     """Compare the extremes of a `Diffusion` run with the bounds above.
 
     A reaction counts as a source. A `Flux` voids the upper bound if it flows in and the lower one
@@ -40,19 +40,19 @@ def maximum_principle(trace: Trace, run: Solution) -> str | None:
     ceiling. In a sound run the upper bound is then the ceiling itself, which no shifted node
     passes. The same holds at the floor.
     """
-    case, ode = trace.case, trace.case.system.equations
-    if not (ode and isinstance(case.problem, Diffusion) and case.problem.drift is None):
+    if not (isinstance(case.problem, Diffusion) and case.problem.drift is None):
         return None
-    outside = [value for _, value in [*ode.values, *ode.exchanges]]
-    low = min([trace.start.min()] + [value.low for value in outside])
-    high = max([trace.start.max()] + [value.high for value in outside])
-    for source in [source for _, source in ode.sources] + list(case.system.reactions):
+    terms, reaction = case.ode.terms, case.system.functions.get("reaction")
+    outside = [value for _, value in [*terms.values, *terms.exchanges]]
+    low = min([case.start.min()] + [value.low for value in outside])
+    high = max([case.start.max()] + [value.high for value in outside])
+    for source in filter(None, [reaction, *(source for _, source in terms.sources)]):
         low += case.schedule.span * min(source.low, 0)
         high += case.schedule.span * max(source.high, 0)
-    extremes = np.append(case.cut(run.history.minimum), trace.maxima)
-    if any(flux.high > 0 for _, flux in ode.fluxes):
+    extremes = np.append(case.cut(run.history.minimum), case.maxima)
+    if any(flux.high > 0 for _, flux in terms.fluxes):
         high = run.u.max(initial=extremes.max(initial=high))
-    if any(flux.low < 0 for _, flux in ode.fluxes):
+    if any(flux.low < 0 for _, flux in terms.fluxes):
         low = run.u.min(initial=extremes.min(initial=low))
     low, high = case.cut(np.array([low, high]))
     size = max(high - low, LEAST_RANGE * max(high, -low))
@@ -64,37 +64,37 @@ def maximum_principle(trace: Trace, run: Solution) -> str | None:
     return None
 
 
-def undershoot(trace: Trace, run: Solution) -> str | None:
+def undershoot(case: Case, run: Solution) -> str | None:
     """Detect central convection's oscillation where the maximum principle gives no bound.
 
     A drift or a reaction can raise u without limit, but only a sink or an oscillation turns it
     negative.
     """
-    least, allowed = run.history.minimum.min(initial=0), UNDERSHOOT * max(trace.maxima)
-    if least < min(trace.start.min(), 0) - allowed and trace.case.peclet(run):
-        return f"A step fell to {least:.3g}. {trace.case.remedy(run)}"
+    least, allowed = run.history.minimum.min(initial=0), UNDERSHOOT * max(case.maxima)
+    if least < min(case.start.min(), 0) - allowed and case.peclet(run):
+        return f"A step fell to {least:.3g}. {case.remedy(run)}"
     return None
 
 
-def hidden_undershoot(trace: Trace, run: Solution) -> str | None:
+def hidden_undershoot(case: Case, run: Solution) -> str | None:
     """Detect a fixed step that fell far below zero, where `conserve_mass` leaves no other sign."""
-    case, least = trace.case, run.history.minimum.min(initial=0)
-    if case.conserve_mass and not case.adaptive and least < -DEEP * max(trace.maxima) < 0:
+    least = run.history.minimum.min(initial=0)
+    if case.conserve_mass and not case.adaptive and least < -DEEP * max(case.maxima) < 0:
         return f"A step fell to {least:.3g}, and cutoff hid that. {case.remedy(run)}"
     return None
 
 
-def spike(trace: Trace, run: Solution) -> str | None:
+def spike(case: Case, run: Solution) -> str | None:
     """Detect a film whose pressure drives it to blow up.
 
     A film keeps its mass, so on a grid the blow-up stalls as a peak that is one node wide.
     """
     peak = run.u.max(initial=0)
-    if getattr(trace.case.problem, "pressure", None) is None or peak <= SPIKE * trace.maxima[0]:
+    if "pressure" not in case.system.functions or peak <= SPIKE * case.maxima[0]:
         return None
     if all(np.abs(np.diff(run.u, axis=a)).max() < peak / SPIKE for a in range(1, run.u.ndim)):
         return None
-    when = run.history.t[np.argmax(np.array(trace.maxima[1:]) > peak / SPIKE)]
+    when = run.history.t[np.argmax(np.array(case.maxima[1:]) > peak / SPIKE)]
     return (
         f"Near t = {when:.3g} the film grew a peak about one cell wide. Either it blows up there, "
         "or the grid is too coarse for a drop: cutoff_core.convergence tells which."

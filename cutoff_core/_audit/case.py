@@ -3,13 +3,13 @@
 import contextlib
 from collections import deque
 from dataclasses import dataclass
+from typing import Any
 
 from .._arrays import Array, highest
 from .._discretize.scheme import Scheme
 from .._discretize.system import System
 from .._discretize.time.methods import Tableau
 from .._errors import Breakdown
-from .._problems import Problem
 from .._solution import Solution
 from .._stepping.schedule import Schedule
 from .._stepping.tolerance import Tolerance
@@ -20,27 +20,42 @@ REFINE = "The step may be too long, or the grid too coarse: cutoff_core.converge
 FULL_LENGTH = 0.9
 
 
-@dataclass(frozen=True)
+@dataclass
 class Case:
-    """The checked arguments of `solve`. `scheme` is as the user gave it."""
+    """The checked arguments of `solve`, and what its `History` does not tell of the steps."""
 
-    problem: Problem
+    problem: Any
     system: System
     schedule: Schedule
     method: Tableau
+    #: As the user gave it.
     scheme: Scheme
     adaptive: bool
     conserve_mass: bool
     tolerance: Tolerance
 
-    @property
-    def theta(self) -> float:
-        """θ of a θ-method. Any other method damps stiff modes at once, and counts as θ = 1."""
-        return 1.0 if any(self.method.rows[0]) else self.method.gamma
+    def __post_init__(self) -> None:
+        #: Plain cutoff, with this run's floor and ceiling.
+        self.cut, self.ode = self.tolerance.bounds.clip, self.system.equations
+        #: θ of a θ-method. Any other method damps stiff modes at once, and counts as θ = 1.
+        self.theta = 1.0 if any(self.method.rows[0]) else self.method.gamma
+        self.start = self.cut(self.system.initial)
+        #: The largest value at the start, and after each step.
+        self.maxima = [highest(self.start)]
+        #: (t, u) at the ends of the last three fixed steps of full length, and before them.
+        #: A short step is left out, since it neither rings nor holds a front back.
+        self.recent = deque([(self.schedule.start, self.start)], maxlen=4)
+        #: ∫ u dt at each node, by the trapezoidal rule, if there is a velocity.
+        self.integral = 0 * self.start
 
-    def cut(self, u: Array) -> Array:
-        """Plain cutoff, with this run's floor and ceiling."""
-        return self.tolerance.bounds.clip(u)
+    def watch(self, t: float, t_next: float, u: Array, u_next: Array) -> None:
+        """Note a step that was kept. Both states have been cut."""
+        self.maxima.append(highest(u_next))
+        first = len(self.recent) == 1
+        if not self.adaptive and (first or t_next - t > FULL_LENGTH * self.schedule.dt):
+            self.recent.append((t_next, u_next))
+        if self.ode and self.ode.inflow is not None:
+            self.integral += (t_next - t) / 2 * (u + u_next)
 
     def steady_state(self, u: Array, growth: Array | float) -> Array:
         """The x that solves 0 = L x + growth · x + 1, and is 0 at the Dirichlet nodes.
@@ -48,19 +63,16 @@ class Case:
         L is the diffusion and flow of a `Diffusion`, with the mobility of `u`. So x is what a unit
         source builds up, if transport and decay can remove it. If growth wins, x turns negative.
         """
-        ode = self.system.equations
-        assert ode
-        weights, matrix = ode.weights.ravel() * ~ode.dirichlet, ode.entries(u).copy()
-        matrix[ode.dirichlet_entries] = 0
-        matrix[ode.pattern.diagonal] += weights * growth - ode.dirichlet
-        return ode.pattern.factor(-matrix)(weights)
+        return self.ode.factor(-self.ode.with_slope(self.ode.entries(u), growth))(
+            self.ode.free_weights
+        )
 
     def peclet(self, run: Solution) -> float:
         """The cell Péclet number |b| h / 2D, if convection is central and it is over 1. Else 0.
 
         Above 1, central differences give a neighbour a negative weight, and can oscillate.
         """
-        ode, peclet = self.system.equations, 0.0
+        ode, peclet = self.ode, 0.0
         if ode and ode.peclet and self.scheme.convection == "central":
             with contextlib.suppress(Breakdown):  # A wrong state may have no mobility.
                 for u in [self.system.initial, *run.u[-1:]]:
@@ -81,26 +93,3 @@ class Case:
         elif not advice and hasattr(self.system.space, "p") and self.scheme.mass == "consistent":
             advice = 'A consistent mass matrix can overshoot: use scheme=Scheme(mass="lumped"). '
         return advice + REFINE
-
-
-class Trace:
-    """What the checks need to know of the steps, beyond the `History`."""
-
-    def __init__(self, case: Case) -> None:
-        self.case, self.start = case, case.cut(case.system.initial)
-        #: The largest value at the start, and after each step.
-        self.maxima = [highest(self.start)]
-        #: (t, u) at the ends of the last three fixed steps of full length, and before them.
-        #: A short step is left out, since it neither rings nor holds a front back.
-        self.recent = deque([(case.schedule.start, self.start)], maxlen=4)
-        #: ∫ u dt at each node, by the trapezoidal rule, if there is a velocity.
-        self.integral = 0 * self.start
-
-    def watch(self, t: float, t_next: float, u: Array, u_next: Array) -> None:
-        """Note a step that was kept. Both states have been cut."""
-        self.maxima.append(highest(u_next))
-        first = len(self.recent) == 1
-        if not self.case.adaptive and (first or t_next - t > FULL_LENGTH * self.case.schedule.dt):
-            self.recent.append((t_next, u_next))
-        if getattr(self.case.problem, "velocity", None) is not None:
-            self.integral += (t_next - t) / 2 * (u + u_next)

@@ -10,7 +10,7 @@ import numpy as np
 from .._arrays import Array, highest
 from .._errors import Breakdown
 from .._solution import Solution
-from .case import Case, Trace
+from .case import Case
 
 #: One step in STRIDE is taken again, so that looking for a lagging front costs 4% at most.
 STRIDE = 25
@@ -38,25 +38,25 @@ class LaggingFront:
     def watch(self, t: float, t_next: float, u: Array, u_next: Array) -> None:
         """Test the middle step of every STRIDE."""
         self._steps += 1
-        if self._steps % STRIDE == STRIDE // 2 and not self.case.adaptive:
+        if self._steps % STRIDE == STRIDE // 2:
             self._lagged += self._lags((t, u), (t_next, u_next))
 
     def _lags(self, start: tuple[float, Array], end: tuple[float, Array]) -> bool:
         """Whether this step wetted a node, and should have wetted the next one too."""
         (t, before), (t_next, after) = start, end
-        visible = VISIBLE * highest(after)
+        visible, fronts = VISIBLE * highest(after), "mobility" in self.case.system.functions
         with contextlib.suppress(Breakdown):
-            if self.case.system.mobility and highest(after - WETTED * np.abs(before)) > visible:
+            if fronts and highest(after - WETTED * np.abs(before)) > visible:
                 again = self.case.system.step(before, t, t_next - t, after)
                 missed = highest((again - after) * (again > WETTED * np.abs(after)))
                 gained = highest((after - before) * (after > FILLING * before))
                 return missed > max(visible, LAG * gained)
         return False
 
-    def finding(self, trace: Trace) -> str | None:
+    def finding(self) -> str | None:
         """The warning, if the front lagged in the last step or in many. One sample is not many."""
         often = self._lagged > max(1, LASTING * self._steps / STRIDE)
-        last = list(trace.recent)[-2:]
+        last = list(self.case.recent)[-2:]
         if not (often or (len(last) == 2 and self._lags(*last))):
             return None
         also = ' and mobility="extrapolated"' * (self.case.scheme.mobility == "extrapolated")
@@ -68,7 +68,7 @@ class LaggingFront:
         )
 
 
-def ringing(trace: Trace, run: Solution) -> str | None:
+def ringing(case: Case, run: Solution) -> str | None:
     """Detect a node that goes up, down and up again in three steps of a θ-method.
 
     A step multiplies a mode that decays at the rate λ by (1 − (1 − θ) λ Δt) / (1 + θ λ Δt). For
@@ -79,20 +79,20 @@ def ringing(trace: Trace, run: Solution) -> str | None:
     The test looks at the last three steps, and at three from the first saved time after the
     start, where the ringing has decayed least. A run of fewer steps is taken again in three.
     """
-    case, schedule = trace.case, trace.case.schedule
-    if case.theta == 1 or len(trace.recent) == 1:
+    schedule = case.schedule
+    if case.theta == 1 or len(case.recent) == 1:
         return None
-    windows = [[u for _, u in trace.recent]]
+    windows = [[u for _, u in case.recent]]
     saved = np.flatnonzero((run.t > schedule.start) & (run.t + 3 * schedule.dt < schedule.end))
-    if len(trace.recent) < 4:
-        windows = [_three_steps(case, trace.start, schedule.start, schedule.span / 3)]
+    if len(case.recent) < 4:
+        windows = [_three_steps(case, case.start, schedule.start, schedule.span / 3)]
     elif saved.size:
         windows.append(_three_steps(case, run.u[saved[0]].ravel(), run.t[saved[0]], schedule.dt))
     for states in windows:
-        changes, values = np.diff(states, axis=0), np.append(states, trace.start)
+        changes, values = np.diff(states, axis=0), np.append(states, case.start)
         alternates = (np.sign(changes[1:]) == -np.sign(changes[:-1])).all(axis=0)
-        if case.system.equations:  # A Dirichlet value may alternate as it likes.
-            alternates &= ~case.system.equations.dirichlet
+        if case.ode:  # A Dirichlet value may alternate as it likes.
+            alternates &= case.ode.free
         swing = np.abs(changes).min(axis=0).max(initial=0, where=alternates)
         if swing > max(SWING * np.ptp(values), ROUND_OFF * np.abs(values).max()):
             return f"The solution rings: it swings by {swing:.3g} a step. {case.remedy(run)}"

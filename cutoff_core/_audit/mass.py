@@ -4,15 +4,16 @@ The mass is ∫ u dx, computed as the sum of the nodal values times their quadra
 """
 
 import contextlib
+import functools
+from typing import Any
 
 import numpy as np
 
 from .._arrays import Array
 from .._errors import Breakdown
-from .._input.fields import InTime
-from .._problems import Diffusion, ThinFilm
+from .._problems import Diffusion
 from .._solution import Solution
-from .case import REFINE, Case, Trace
+from .case import REFINE, Case
 
 #: A gain or a loss is reported above this share of the mass.
 NOTABLE = 0.01
@@ -37,26 +38,33 @@ class CutMass:
     """
 
     def __init__(self, case: Case) -> None:
-        self.case, self._sampled = case, case.schedule.start
-        self.sink = self.source = 0.0
-        self._weights = case.system.weights.ravel()
-        if isinstance(case.problem, ThinFilm):
-            self._film = InTime("ThinFilm.source", case.problem.source, case.system.space.coords)
+        self.case, self._sampled, self._weights = (
+            case,
+            case.schedule.start,
+            case.system.weights.ravel(),
+        )
+        #: Each sample's time, the time since the last, and its nodes on the floor and the ceiling.
+        self._samples: list[Any] = []
 
     def watch(self, t: float, t_next: float, u: Array, u_next: Array) -> None:
-        """Add a sample to both integrals, if one is due."""
-        system, elapsed = self.case.system, t_next - self._sampled
-        if elapsed * SAMPLES < self.case.schedule.span and t_next < self.case.schedule.end:
-            return
-        self._sampled, self._latest = t_next, u_next
-        empty, full = (u_next == bound for bound in self.case.tolerance.bounds)
-        if empty.any() or full.any():
-            ode = system.equations
-            f = ode.load(t_next) * ~ode.dirichlet if ode else self._weights * self._film(t_next)
-            if system.reaction:
-                f = f + self._weights * system.reaction(np.where(full, u_next, 0), t_next)
-            self.sink -= elapsed * np.minimum(f, 0) @ empty
-            self.source += elapsed * np.maximum(f, 0) @ full
+        """Take a sample, if one is due."""
+        (floor, ceiling), elapsed = self.case.tolerance.bounds, t_next - self._sampled
+        if elapsed * SAMPLES >= self.case.schedule.span or t_next == self.case.schedule.end:
+            self._sampled, self._latest = t_next, u_next
+            self._samples.append((t_next, elapsed, u_next == floor, u_next == ceiling))
+
+    @functools.cached_property
+    def stopped(self) -> tuple[float, float]:
+        """The sink and the source, as defined above. Most runs never ask for them."""
+        system, ode, sink, source = self.case.system, self.case.ode, 0.0, 0.0
+        for t, elapsed, empty, full in self._samples:
+            if empty.any() or full.any():
+                f = ode.load(t) * ode.free if ode else self._weights * system.load(t, None)
+                if reaction := system.functions.get("reaction"):
+                    f = f + self._weights * reaction(np.where(full, reaction.most, 0), t)
+                sink -= elapsed * np.minimum(f, 0) @ empty
+                source += elapsed * np.maximum(f, 0) @ full
+        return sink, source
 
     def spoiled_by_shifts(self, run: Solution) -> str | None:
         """The `MassWarning` for a `conserve_mass` that moves such mass to or from other nodes.
@@ -66,8 +74,8 @@ class CutMass:
         share that remains is about the mean of x / T, where x / T − L x = 1: that is one backward
         Euler step of length T.
         """
-        case, moved = self.case, max(self.sink, self.source)
-        if not (case.conserve_mass and moved):
+        case = self.case
+        if not (case.conserve_mass and (moved := max(self.stopped))):
             return None
         if isinstance(case.problem, Diffusion):
             with contextlib.suppress(Breakdown):  # If the matrix is singular, nothing is undone.
@@ -76,7 +84,7 @@ class CutMass:
         if moved <= NOTABLE * run.history.mass.max(initial=self._weights.dot(case.system.initial)):
             return None
         what = "A sink acts where nothing is left, and conserve_mass=True takes that mass from"
-        if self.source > self.sink:
+        if self.stopped[1] > self.stopped[0]:
             what = "A source acts at the ceiling, and conserve_mass=True gives that mass to"
         return f"{what} the other nodes. If it should stop there, leave out conserve_mass."
 
@@ -91,9 +99,9 @@ class CutMass:
         own = np.max(run.history.mass - sums, initial=self._weights.dot(start))
         if not (sums.size and (change := abs(sums[-1])) > NOTABLE * abs(own)):
             return None
-        verb, stopped, term = "added", self.sink, "a sink stopping where nothing is left"
+        verb, stopped, term = "added", self.stopped[0], "a sink stopping where nothing is left"
         if sums[-1] < 0:
-            verb, stopped, term = "removed", self.source, "a source stopping at the ceiling"
+            verb, stopped, term = "removed", self.stopped[1], "a source stopping at the ceiling"
         cause = f"{REFINE} If neither, the equation itself takes u past its bound."
         if doubted:
             cause = "Follow the AccuracyWarning first."
@@ -102,31 +110,31 @@ class CutMass:
                 f"That fits {term}. If it should, do nothing. If u should only come close to that "
                 "bound, the mass is an error of the grid or the step, and shrinks with them."
             )
-        elif change < own and not (stopped or case.system.reactions):
+        elif change < own and not (stopped or "reaction" in case.system.functions):
             cause += " Where the equation keeps the mass, conserve_mass=True does so too."
         amount = f"{change / own:.1%} of the mass" if change < own else f"a mass of {change:.3g}"
         return f"Cutoff {verb} {amount} over this run. {cause}"
 
 
-def velocity_mass(trace: Trace, run: Solution) -> str | None:
+def velocity_mass(case: Case, run: Solution) -> str | None:
     """The term −b·∇u changes the mass at the rate ∫ u ∇·b dx − ∮ u b·n ds.
 
     The second part counts on closed walls, unless the flow only leaves, as through an outlet. The
     first counts with `conserve_mass`, which shows that the user expects the mass to be kept.
     Only the net counts: a uniform state that flows in and out again is the right answer.
     """
-    ode = trace.case.system.equations
+    ode = case.ode
     if not ode or ode.inflow is None:
         return None
-    closed = ~ode.dirichlet
-    for spread, _ in ode.fluxes + ode.exchanges:
+    closed = ode.free.copy()
+    for spread, _ in ode.terms.fluxes + ode.terms.exchanges:
         closed[spread.nonzero()[0]] = False
     walls = ode.inflow * closed
-    net = walls @ trace.integral * (walls[walls > 0].sum() > ENTERING * np.abs(walls).sum())
-    if trace.case.conserve_mass:
-        whole = ode.pattern.matrix(ode.matrix).T @ np.ones(walls.size)  # Both parts.
-        net += (whole * closed - walls) @ trace.integral
-    masses = [np.vdot(run.weights, np.abs(u)) for u in [trace.start, *run.u]]
+    net = walls @ case.integral * (walls[walls > 0].sum() > ENTERING * np.abs(walls).sum())
+    if case.conserve_mass:
+        whole = ode.pattern.column_sums(ode.matrix)  # Both parts.
+        net += (whole * closed - walls) @ case.integral
+    masses = [np.vdot(run.weights, np.abs(u)) for u in [case.start, *run.u]]
     if abs(net) <= NOTABLE * np.abs(run.history.mass).max(initial=max(masses)):
         return None
     return (

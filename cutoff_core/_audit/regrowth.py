@@ -7,6 +7,7 @@ transport aside, an error e at a node obeys e′ = r′(u) e.
 
 import contextlib
 import math
+import sys
 
 import numpy as np
 
@@ -34,24 +35,30 @@ class Regrowth:
         self.case, self._error = case, np.zeros(case.system.initial.size)
         self._decayed, self._was_above = np.zeros((2, self._error.size), bool)
         #: The largest atol since a node decayed.
-        self._atol, self.finding = 0.0, ""
+        self._atol, self._found = 0.0, ""
+
+    def finding(self) -> str:
+        return self._found
 
     def watch(self, t: float, t_next: float, u: Array, u_next: Array) -> None:
-        """Advance e over a step, and set `finding` once it matters."""
-        rate, reaction = self.case.system.rate, self.case.system.reaction
-        if self.finding or not (self.case.adaptive and rate and reaction):
+        """Advance e over a step, and note when it matters."""
+        rate, reaction = self.case.system.load, self.case.ode and self.case.ode.reaction
+        # A steady reaction whose slope is nowhere positive amplifies nothing.
+        if self._found or not (reaction and (reaction.function.varies or reaction.steepest > 0)):
             return
         slope, atol, dt = reaction.slope, self.case.tolerance.atol, t_next - t
         self._was_above |= u > atol
         self._decayed |= (u_next < np.minimum(u, atol)) & (self._was_above | (slope < 0))
         if not self._decayed.any():
             return
-        if reaction.varies:  # A step may span a whole season of growth.
+        if reaction.function.varies:  # A step may span a whole season of growth.
             looks, slope = math.ceil(LOOKS * dt / self.case.schedule.span), 0 * u
             for look in range(looks):
                 reaction.start(u, t + dt * (look + 0.5) / looks)
                 slope += reaction.slope / looks
-        self._error *= np.nan_to_num(np.exp(slope * dt))  # Finite, so that 0 stays 0.
+        self._error *= np.minimum(
+            np.exp(slope * dt), sys.float_info.max
+        )  # Finite, so that 0 stays 0.
         # Only a node whose value is mostly error can owe its growth to that error.
         self._error += self.case.tolerance.estimate * (self._decayed & (SHARE * u_next < atol))
         if (resting := u_next == rate.bounds.floor).any():  # A sink keeps it exactly there.
@@ -63,5 +70,5 @@ class Regrowth:
             with contextlib.suppress(Breakdown):  # A singular matrix means neither wins.
                 x = self.case.steady_state(u_next, growth=slope)
                 if highest(slope) > 0 and x.min() < -SHARE * x.max():
-                    self.finding = _MESSAGE.format(t_next)
+                    self._found = _MESSAGE.format(t_next)
             self._error = np.minimum(self._error, atol)

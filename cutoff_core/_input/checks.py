@@ -192,7 +192,7 @@ def call(name: str, function: Callable[..., Any], *arguments: Any) -> Any:
         values = function(*arguments)
     except (TypeError, ValueError) as error:
         for words, remedy in _REMEDIES.items():
-            if words in str(error):
+            if words in str(error) and not error.__cause__:  # With a cause, it is explained.
                 failure = f"{name} is called with whole arrays, and failed on them ({error})"
                 kind = ValueError if words == "be broadcast" else TypeError
                 raise kind(f"{failure}. {remedy}") from error

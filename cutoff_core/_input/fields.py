@@ -86,24 +86,22 @@ def initial_values(
 class InTime:
     """A number or f(t, *points), as a function of t that returns a flat array.
 
-    `low` and `high` bound all the values that it has returned. A time after `end`, which round-off
-    or a difference in time can give, counts as `end`: data need not exist beyond the run.
+    `low` and `high` bound all the values that it has returned, which may not pass `ceiling`. A time
+    after `end`, which round-off or a difference in time can give, counts as `end`: data need not
+    exist beyond the run.
     """
 
-    low, high = np.inf, -np.inf
-    end = np.inf
+    low, high, end = np.inf, -np.inf, np.inf
 
     def __init__(
-        self, name: str, value: Any, points: Points, shape: tuple[int, ...] | None = None
-    ) -> None:
-        self._name, self._value, self._points = name, value, points
-        self._shape = shape or points[0].shape
-        self.varies = callable(value)
+        self, name: str, value: Any, points: Points, shape: Any = None, ceiling: float = np.inf
+    ):
+        self._name, self._value, self._points, self._ceiling = name, value, points, ceiling
+        self._shape, self.varies = shape or points[0].shape, callable(value)
         if self.varies:
             check.signature(name, value, "txy"[: len(points) + 1])
         else:
-            self._value = nodal(name, value, self._shape)
-            self.low, self.high = self._value.min(), self._value.max()
+            self._value = self._checked(nodal(name, value, self._shape), 0.0)
 
     def __call__(self, t: float) -> Array:
         if not self.varies:
@@ -111,10 +109,17 @@ class InTime:
         name, t = self._name, min(t, self.end)
         given = check.call(name, self._value, t, *(x.copy() for x in self._points))
         fit = check.returned if len(self._points) else check.shaped
-        values = fit(name, check.real_array(name, given), self._shape).flatten()
+        return self._checked(fit(name, check.real_array(name, given), self._shape).flatten(), t)
+
+    def _checked(self, values: Array, t: float) -> Array:
         low, high = lowest(values), highest(values)
         if not -np.inf < low <= high < np.inf:
-            raise Breakdown(f"{name} is not finite at t = {t:.12g}. Check that function")
+            raise Breakdown(f"{self._name} is not finite at t = {t:.12g}. Check that function")
+        if high - self._ceiling > check.round_off(values) * abs(self._ceiling):
+            raise Breakdown(
+                f"a Dirichlet value of boundary, {high:.7g}, is above upper={self._ceiling:g}. "
+                "Raise upper, or lower that value"
+            )
         self.low, self.high = min(self.low, low), max(self.high, high)
         return values
 

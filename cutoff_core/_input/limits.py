@@ -1,5 +1,6 @@
 """Size limits, which turn a slip of the exponent into an error instead of a frozen machine."""
 
+import functools
 import math
 import os
 from contextlib import suppress
@@ -50,6 +51,7 @@ def enforce(limit: str, needed: float, cause: str, remedy: str) -> None:
         )
 
 
+@functools.cache
 def memory() -> float:
     """The bytes that the machine, a container and ``ulimit -v`` allow. Windows does not tell."""
     sizes = [math.inf]

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array, Nodes
+from .._arrays import Array
 from . import checks as check
 from . import fields
+from .of_state import OfState
 
 #: What an array can have one value for. These are also the keys with which the user says which.
 _PLACES = ("triangles", "nodes")
@@ -52,15 +53,21 @@ def nodal_initial(initial: Any, mesh: Any) -> Any:
     return np.bincount(corners, areas * values) / np.bincount(corners, areas)
 
 
-def node_shares(name: str, value: Mapping[str, Any], mesh: Any) -> list[tuple[Any, Nodes, Array]]:
-    """Each subdomain's entry, its nodes, and how much of the area around those is its own."""
-    areas, found = _areas(mesh), []
+def subdomain_reaction(reactions: Mapping[str, Any], mesh: Any) -> Any:
+    """One function for the whole mesh. At a node, each subdomain counts by its share of the area."""
+    areas, parts = _areas(mesh), []
     around = np.bincount(mesh.t.ravel(), np.tile(areas, 3))
-    for triangles, entry in _by_subdomain(name, value, mesh):
+    for triangles, reaction in _by_subdomain("reaction", reactions, mesh):
         own = np.bincount(mesh.t[:, triangles].ravel(), np.tile(areas[triangles], 3))
         nodes = np.flatnonzero(own)
-        found.append((entry, nodes, own[nodes] / around[nodes]))
-    return found
+        part = OfState("reaction", reaction, np.inf, mesh.p[:, nodes])
+        parts.append((part, nodes, own[nodes] / around[nodes]))
+
+    def total(u: Array, t: float = 0.0, *_: Array) -> Array:
+        terms = (np.bincount(at, w * part.evaluate(u[at], t), u.size) for part, at, w in parts)
+        return sum(terms, np.zeros(u.size))
+
+    return total if any(part.varies for part, _, _ in parts) else lambda u: total(u)
 
 
 def _areas(mesh: Any) -> Array:

@@ -54,7 +54,7 @@ _LIBRARIES = {"numpy", "scipy", "skfem"}
 
 def misplaced(name: str, function: Any, arguments: Sequence[str]) -> str | None:
     """What is amiss if `function` is called with `arguments`, from "utxy", and the remedy."""
-    names = [p.name for p in _parameters(function)]
+    names = [p.name for p in _parameters(function)] if callable(function) else []
     given = zip(names, arguments, ["_", *names])
     wrong = [(p, role) for p, role, previous in given if not _fits(p, role, previous)]
     if not wrong:

@@ -24,6 +24,7 @@ from .names import takes_u_alone
 _DIFFERENCE, _SMALL = 1e-7, 1e-6
 #: The same two for a function that returns float32, whose round-off would swamp such a difference.
 _SINGLE = 3e-4, 1e-1
+_FLOAT32 = np.dtype(np.float32)
 #: The size that stands in for u if it is zero everywhere, so that h is never 0.
 _TINY = 1e-30
 #: The solution itself may pass the end of a function's interval by this share, as a step's error.
@@ -60,48 +61,50 @@ class OfState:
         if not callable(function):
             raise TypeError(f"{name} must be a function of u, got {check.show(function)}")
         self._name, self._function, self._points = name, function, points
-        self.low, self.high, self.varies = np.inf, -np.inf, False
-        #: The function is given values between these two only.
-        self.least, self.most = -math.inf, ceiling
-        #: The latest argument at which the function was valid.
-        self._valid: Array | None = None
-        #: A later time counts as this one, as for `InTime`.
-        self.end = math.inf
-        if len(points) and not takes_u_alone(function):
-            name, self.varies = f"{name}, unless it takes u alone,", True
-        check.signature(name, function, "utxy"[: len(points) + 2] if self.varies else "u")
+        #: A time after `end` counts as `end`, as for `InTime`.
+        self.low, self.high, self.end = math.inf, -math.inf, math.inf
+        #: The function is given values between these two only, if it is `_limited`.
+        self.least, self.most, self._limited = -math.inf, ceiling, ceiling < math.inf
+        #: The latest argument at which the function was valid, and what it returned there.
+        self._valid = self._given = np.zeros(0)
+        self.varies = bool(len(points)) and not takes_u_alone(function)
+        if self.varies:
+            check.signature(
+                f"{name}, unless it takes u alone,", function, "utxy"[: len(points) + 2]
+            )
+        elif not len(points):
+            check.signature(name, function, "u")
 
     def __call__(self, u: Array, t: float = 0.0) -> Array:
         """f(u), with u clipped to the interval in which f is known to be valid."""
-        if self.most < math.inf or self.least > 0:
-            u = np.minimum(np.maximum(u, self.least), self.most)
         try:
-            return self._evaluate(u, t)
+            return self.evaluate(u.clip(self.least, self.most) if self._limited else u, t)
         except Exception:
-            if not self._narrow(u, t):
+            if not self._narrow(u.clip(self.least, self.most), t):
                 raise
-        return self._evaluate(np.clip(u, self.least, self.most), t)
+        return self.evaluate(u.clip(self.least, self.most), t)
 
-    def _evaluate(self, u: Array, t: float) -> Array:
+    def evaluate(self, u: Array, t: float) -> Array:
         """Call the function at `u` as it is, and check the result."""
-        more = [min(t, self.end), *(x.copy() for x in self._points)] if self.varies else []
+        more = (min(t, self.end), *(x.copy() for x in self._points)) if self.varies else ()
         given = check.call(self._name, self._function, u.copy(), *more)
         values = check.returned(self._name, given, u.shape).copy()
         low, high = lowest(values), highest(values)
-        if not -math.inf < low <= high < math.inf or (low < 0 and self._name == "mobility"):
-            raise Breakdown(self._explain(u, values))
-        self.low, self.high, self._valid = min(self.low, low), max(self.high, high), u
-        self._single = getattr(given, "dtype", None) == np.float32
+        if not self.low <= low <= high <= self.high:  # Values in that range have passed before.
+            if not -math.inf < low <= high < math.inf or (low < 0 and self._name == "mobility"):
+                raise Breakdown(self._explain(u, values))
+            self.low, self.high = min(self.low, low), max(self.high, high)
+        self._valid, self._given = u, given
         return values
 
     def _narrow(self, u: Array, t: float) -> bool:
         """After a failure at `u`, look for the ends of the interval. False if there are none."""
-        if self._valid is None or not 0 <= u.min() <= u.max() < math.inf:
+        if not self._valid.size or not 0 <= u.min() <= u.max() < math.inf:
             return False
 
         def is_valid(low: float, high: float) -> bool:
             try:
-                self._evaluate(np.clip(u, low, high), t)
+                self.evaluate(np.clip(u, low, high), t)
             except Exception:
                 return False
             return True
@@ -115,14 +118,15 @@ class OfState:
         if least is not None and least < _SMALL * high:  # That is a singularity at zero.
             return False
         self.least, self.most = least or self.least, self.most if most is None else most
+        self._limited = self.most < math.inf or self.least > 0
         return least is not None or most is not None
 
     def refuse_outside(self, u: Array, t: float) -> None:
         """Stop a solution that has really left the interval, with the function's own failure."""
-        if self.most < math.inf or self.least > 0:
+        if self._limited:
             low, high = self.least * (1 - _OVERSHOOT), self.most * (1 + _OVERSHOOT)
-            if self._valid is not None and not low <= lowest(u) <= highest(u) <= high:
-                self._evaluate(np.resize(u[(u < low) | (u > high)], self._valid.shape), t)
+            if not low <= lowest(u) <= highest(u) <= high:
+                self.evaluate(np.resize(u[(u < low) | (u > high)], self._valid.shape), t)
 
     def _explain(self, u: Array, values: Array) -> str:
         """The message for invalid `values`. It quotes the smallest u that gave one."""
@@ -142,7 +146,8 @@ class OfState:
 
     def slope(self, u: Array, value: Array, t: float = 0.0) -> Array:
         """f′(u), given f(u). A forward difference, or a backward one at the top of the interval."""
-        share, small = _SINGLE if self._single else (_DIFFERENCE, _SMALL)
+        single = getattr(self._given, "dtype", None) is _FLOAT32
+        share, small = _SINGLE if single else (_DIFFERENCE, _SMALL)
         h = share * np.maximum(np.abs(u), small * max(highest(u), 0) + _TINY)
         near = u + h
         if self.most < math.inf:

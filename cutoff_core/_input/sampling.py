@@ -1,6 +1,6 @@
 """The entrance to the numerics: sample a problem's data, and check it, once.
 
-A discretization says where it needs data (`Sites`). `sample` evaluates the problem there, on a grid
+A discretization says where it needs data (`Cells`). `sample` evaluates the problem there, on a grid
 or a mesh alike, and returns plain arrays (`Data`). Data that depends on time cannot be evaluated
 yet. It becomes an `InTime`, which checks each value that it returns.
 """
@@ -16,37 +16,28 @@ from .._arrays import Array, Nodes, Sparse
 from .._bounds import Bounds
 from .._grid import Grid
 from .._problems import Diffusion, LinearSystem, Problem, ThinFilm
-from .._problems.boundary import Boundary, Dirichlet, Robin, by_side, is_closed
+from .._problems.boundary import Boundary, Dirichlet, Robin, by_side
 from . import checks as check
 from . import fields
 from .fields import InTime, Points
-from .mesh_data import nodal_initial, node_shares, pieces
+from .mesh_data import nodal_initial, pieces, subdomain_reaction
 from .meshes import check_mesh
 from .names import is_spline
 from .of_state import OfState
 
-
-class Quadrature(NamedTuple):
-    """A rule for the integrals ∫ f φᵢ, where φᵢ is the basis function of node i."""
-
-    #: Where f is needed.
-    points: Points
-    #: Times the values of f at those points, it gives the integral for each node.
-    matrix: Sparse
-    #: Carries a flat array of nodal values to those points.
-    interpolate: Callable[[Array], Array]
+#: A rule for the integrals ∫ f φᵢ, where φᵢ is the basis function of node i. It has the points where
+#: f is needed, the matrix that takes f there to the integrals, and a function that interpolates
+#: nodal values to those points.
+Quadrature = tuple[Points, Sparse, Callable[[Array], Array]]
+#: A part of the boundary: its nodes, and a function that builds the rule for integrals along it.
+Side = tuple[Nodes, Callable[[], Quadrature]]
 
 
-class Side(NamedTuple):
-    """A part of the boundary."""
+class Cells(Protocol):
+    """A discretization in space: where it needs data, and the matrices that it makes of them.
 
-    nodes: Nodes
-    #: Builds the rule for integrals along this part. Closed walls and Dirichlet sides need none.
-    quadrature: Callable[[], Quadrature]
-
-
-class Sites(Protocol):
-    """Where a discretization needs data."""
+    Each cell has k nodes, and the cells' matrices are shaped (k, k, cells).
+    """
 
     #: The `Grid` or the mesh, and the coordinates of its nodes.
     space: Any
@@ -56,7 +47,13 @@ class Sites(Protocol):
     #: Where a velocity or a drift is needed: one set for each edge of a cell, or quadrature points.
     flow_points: list[Points]
     #: On a mesh, the barycentric coordinates of the quadrature points in a triangle. Else None.
-    barycentric: Array | None
+    barycentric: Array | None = None
+    #: The nodes of each cell, shaped (k, cells).
+    nodes: Nodes
+    #: The quadrature weight of each node, shaped like a state.
+    weights: Array
+    #: The cells' mass matrices. None stands for the weights, on the diagonal: a lumped mass.
+    mass: Array | None = None
 
     def quadrature(self) -> Quadrature:
         """The rule for integrals over the whole region."""
@@ -64,23 +61,34 @@ class Sites(Protocol):
     def sides(self, named: bool) -> dict[str, Side]:
         """The parts of the boundary: those that have a name, or else parts that cover it."""
 
+    def diffusion(self, D: Array) -> Array:
+        """K: the matrices of ∇·(D ∇u)."""
+
+    def convection(self, velocity: list[Array], D: Array) -> tuple[Array, Array]:
+        """C: the matrices of −b·∇u. Also each cell's Péclet number, |b| h / (2 D)."""
+
+
+class Terms(NamedTuple):
+    """The data that may depend on time."""
+
+    #: Sources and boundary fluxes, each with the matrix that integrates it.
+    sources: list[tuple[Sparse, InTime]]
+    fluxes: list[tuple[Sparse, InTime]]
+    #: The outside values of Robin conditions, likewise. The matrix includes the coefficient.
+    exchanges: list[tuple[Sparse, InTime]]
+    #: Dirichlet nodes and their values. Where two sets overlap, the later one counts.
+    values: list[tuple[Nodes, InTime]]
+
 
 class Data(NamedTuple):
     """A `Diffusion` problem, sampled and checked. d is the dimension."""
 
     #: D, shaped (d, d, points), or (d, d, 1) if it is constant.
     tensor: Array
-    #: For each set of `flow_points`, an array shaped (d, points). None if there is no such flow.
-    velocity: list[Array] | None
-    drift: list[Array] | None
-    has_reaction: bool
-    #: Sources and boundary fluxes, each with the matrix that integrates it.
-    sources: list[tuple[Sparse, InTime]]
-    fluxes: list[tuple[Sparse, InTime]]
-    #: Nodes, and their values.
-    dirichlet: list[tuple[Nodes, InTime]]
-    #: Nodes, the coefficient times the length of boundary that each stands for, the outside value.
-    robin: list[tuple[Nodes, Array, InTime]]
+    #: For each set of `flow_points`, an array shaped (d, points). Empty if there is no such flow.
+    velocity: list[Array]
+    drift: list[Array]
+    terms: Terms
 
 
 def node_count(problem: Problem, space: Any) -> int:
@@ -104,144 +112,119 @@ def node_count(problem: Problem, space: Any) -> int:
     raise TypeError(f"space must be {wanted} for a {name}, got {check.show(space)}")
 
 
+def coordinates(space: Any) -> Points:
+    """Each coordinate at every node. A `LinearSystem`, whose space is None, has none."""
+    return space.coords if isinstance(space, Grid) else () if space is None else tuple(space.p)
+
+
 def dimension(space: Any) -> int:
-    """1 or 2, and 0 for a `LinearSystem`, which has no space."""
+    """1 or 2, and 0 for a `LinearSystem`."""
     return 0 if space is None else getattr(space, "ndim", 2)
 
 
-def initial_state(problem: Problem, space: Any, bounds: Bounds) -> Array:
+def initial_state(problem: Any, space: Any, bounds: Bounds) -> Array:
     """The initial values at the nodes, as a flat array."""
-    if isinstance(problem, LinearSystem):
-        return fields.initial_values(problem.initial, [], np.shape(problem.matrix)[:1], *bounds)
-    if isinstance(space, Grid):
-        initial, points = problem.initial, space.coords
-    else:
-        initial, points = nodal_initial(problem.initial, space), tuple(space.p)
-    return fields.initial_values(initial, points, points[0].shape, *bounds).ravel()
+    points, initial = coordinates(space), problem.initial
+    shape = points[0].shape if points else np.shape(problem.matrix)[:1]
+    if points and not isinstance(space, Grid):
+        initial = nodal_initial(initial, space)
+    return fields.initial_values(initial, points, shape, *bounds).ravel()
 
 
-def mobility(problem: Diffusion | ThinFilm, u: Array, bounds: Bounds) -> OfState:
-    """The mobility as a checked function, which has been tried on the initial state `u`."""
-    m, cut = problem.mobility, bounds.clip(u)
-    function = OfState("mobility", m if callable(m) else lambda u: m, bounds.ceiling)
-    function((cut[1:] + cut[:-1]) / 2)  # As in a step, it sees means, not a lone zero node.
-    return function
+def functions(problem: Any, space: Any, u: Array, bounds: Bounds) -> dict[str, OfState]:
+    """The problem's functions of u, by name. A mobility or a pressure is tried on the state `u`."""
+    found, cut = {}, bounds.clip(u)
+    if callable(getattr(problem, "mobility", None)):
+        found["mobility"] = OfState("mobility", problem.mobility, bounds.ceiling)
+        found["mobility"]((cut[1:] + cut[:-1]) / 2)  # As in a step, it sees means, not a lone zero.
+    if getattr(problem, "pressure", None) is not None:
+        found["pressure"] = OfState("pressure", problem.pressure, bounds.ceiling)
+        found["pressure"](np.maximum(u, 0))
+    if (reaction := getattr(problem, "reaction", None)) not in (None, {}):
+        if isinstance(reaction, Mapping) and not isinstance(space, Grid):
+            reaction = subdomain_reaction(reaction, space)
+        fields.refuse_dict("reaction", reaction)
+        points = [x.ravel() for x in coordinates(space)]
+        found["reaction"] = OfState("reaction", reaction, bounds.ceiling, points)
+    return found
 
 
-def reactions(problem: Diffusion, sites: Sites, bounds: Bounds) -> list[tuple[OfState, Any, Any]]:
-    """The parts of the reaction: each a checked function, its nodes, and its share of them."""
-    if problem.reaction in (None, {}):
-        return []
-    parts: Any = [(problem.reaction, slice(None), 1.0)]
-    if isinstance(sites.space, Grid):
-        fields.refuse_dict("reaction", problem.reaction)
-    elif isinstance(problem.reaction, Mapping):
-        parts = node_shares("reaction", problem.reaction, sites.space)
-    points = [x.ravel() for x in sites.coords]
-    return [
-        (OfState("reaction", function, bounds.ceiling, [x[nodes] for x in points]), nodes, share)
-        for function, nodes, share in parts
-    ]
-
-
-def sample(problem: Diffusion, sites: Sites) -> Data:
-    """Evaluate the problem's coefficients, source and boundary conditions at the sites."""
-
-    def flow(name: str, value: Any) -> list[Array] | None:
-        if value is None:
-            return None
-        return [_field(name, value, sites, points, rank=1) for points in sites.flow_points]
-
+def sample(problem: Diffusion, cells: Cells, ceiling: float) -> Data:
+    """Evaluate the problem's coefficients, source and boundary conditions where `cells` asks."""
     if fields.is_constant_tensor(problem.tensor):  # Spares a large mesh a copy at every point.
-        tensor = fields.tensor(problem.tensor, [x[:1] for x in sites.tensor_points])
+        tensor = fields.tensor(problem.tensor, [x[:1] for x in cells.tensor_points])
     else:
-        tensor = _field("tensor", problem.tensor, sites, sites.tensor_points, rank=2)
-    velocity, drift = flow("velocity", problem.velocity), flow("drift", problem.drift)
-    sources = []
+        tensor = _field("tensor", problem.tensor, cells, cells.tensor_points, rank=2)
+    velocity, drift = (
+        [_field(name, flow, cells, at, rank=1) for at in cells.flow_points if flow is not None]
+        for name, flow in [("velocity", problem.velocity), ("drift", problem.drift)]
+    )
+    terms = _sample_boundary(problem.boundary, cells, ceiling)
     if not fields.is_zero(problem.source):
-        points, matrix, _ = sites.quadrature()
-        for where, source in pieces("source", problem.source, sites.space, sites.barycentric):
-            sources.append((matrix[:, where], InTime("source", source, [x[where] for x in points])))
-    boundary = _sample_boundary(problem.boundary, sites)
-    return Data(tensor, velocity, drift, problem.reaction is not None, sources, *boundary)
+        points, matrix, _ = cells.quadrature()
+        for where, source in pieces("source", problem.source, cells.space, cells.barycentric):
+            source = InTime("source", source, [x[where] for x in points])
+            terms.sources.append((matrix[:, where], source))
+    return Data(tensor, velocity, drift, terms)
 
 
-def linear_system(problem: LinearSystem) -> tuple[Sparse, Any, Array, InTime | None]:
+def linear_system(problem: LinearSystem) -> tuple[Sparse, Any, Array, Terms]:
     """M (sparse), A (sparse or dense, as given), the weights and f, with defaults filled in."""
     A, M, n = problem.matrix, problem.mass_matrix, np.shape(problem.matrix)[0]
     A = sp.csr_array(A, dtype=float) if sp.issparse(A) else check.real_array("matrix", A)
-    M = sp.eye_array(n) if M is None else M
-    M = sp.csr_array(M if sp.issparse(M) else np.asarray(M), dtype=float)
-    if problem.weights is not None:
-        weights = check.weights(problem.weights, (n,))
-    else:
-        sums = np.ones(n) @ M
-        weights = sums if (sums > 0).all() else np.ones(n)
-    source = None if problem.source is None else InTime("source", problem.source, [], (n,))
-    return M, A, weights, source
+    identity = sp.eye_array(n, format="csr")
+    M = identity if M is None else sp.csr_array(M if sp.issparse(M) else np.asarray(M), dtype=float)
+    sums = np.ones(n) @ M
+    default = sums if (sums > 0).all() else 1
+    weights = check.weights(default if problem.weights is None else problem.weights, (n,))
+    f = [] if problem.source is None else [(identity, InTime("source", problem.source, [], (n,)))]
+    return M, A, weights, Terms(f, [], [], [])
 
 
-def _field(name: str, value: Any, sites: Sites, points: Points, rank: int) -> Array:
+def _field(name: str, value: Any, cells: Cells, points: Points, rank: int) -> Array:
     """A vector (rank 1) or a tensor (rank 2) at the points. It is 0 in subdomains left out."""
     values = np.zeros((*[len(points)] * rank, points[0].size))
-    on_mesh = sites.barycentric is not None
-    for where, data in pieces(name, value, sites.space, sites.barycentric, rank):
+    on_mesh = cells.barycentric is not None
+    for where, data in pieces(name, value, cells.space, cells.barycentric, rank):
         at = [x[where] for x in points]
         read = fields.tensor(data, at, on_mesh) if rank == 2 else fields.vector(name, data, at)
         values[..., where] = read
     return values
 
 
-def _sample_boundary(boundary: Boundary, sites: Sites) -> tuple[Any, Any, Any]:
-    """The `fluxes`, `dirichlet` and `robin` of `Data`."""
-    sides, shape = sites.sides(isinstance(boundary, Mapping)), sites.coords[0].shape
+def _sample_boundary(boundary: Boundary, cells: Cells, ceiling: float) -> Terms:
+    """The terms that the boundary conditions give. There are no sources among them."""
+    sides, coords = cells.sides(isinstance(boundary, Mapping)), cells.coords
+    terms, previous = Terms([], [], [], []), None
 
-    def at_nodes(value: Any, nodes: Nodes) -> InTime:
-        points = [x.ravel()[nodes] for x in sites.coords]
-        return _boundary_value(value, points, shape, lambda values: values[nodes])
+    def read(value: Any, points: Points, interpolate: Any, ceiling: float = np.inf) -> InTime:
+        """A number, a function, or an array with the shape of a state, at these points."""
+        if not callable(value) and np.ndim(value):
+            value = interpolate(fields.nodal("boundary", value, coords[0].shape))
+        # The end of an interval is one point, so the variable of a spline there can only be time.
+        timed = len(points) == 1 and is_spline(value)
+        return InTime("boundary", value, [] if timed else points, points[0].shape, ceiling)
 
-    fluxes, robin = [], []
-    dirichlet: list[tuple[Any, Nodes]] = []
-    for name, condition in _conditions(boundary, sites.space, sides).items():
-        nodes = sides[name].nodes
+    def at_nodes(value: Any, nodes: Nodes, ceiling: float = np.inf) -> InTime:
+        return read(value, [x.take(nodes) for x in coords], lambda u: u[nodes], ceiling)
+
+    for name, condition in by_side(boundary, cells.space, sides).items():
+        nodes, quadrature = sides[name]
         if isinstance(condition, Dirichlet):
-            if dirichlet and dirichlet[-1][0] is condition:  # One call then serves both sides.
-                nodes = np.union1d(dirichlet.pop()[1], nodes)
-            dirichlet.append((condition, nodes))
+            if condition is previous:  # One call then serves both sides.
+                nodes = np.union1d(terms.values.pop()[0], nodes)
+            terms.values.append((nodes, at_nodes(condition.value, nodes, ceiling)))
+            previous = condition
             continue
-        points, matrix, interpolate = sides[name].quadrature()
-        if isinstance(condition, Robin):
-            lengths = matrix.sum(axis=1)[nodes]
-            conductance = lengths * fields.coefficient(condition.coefficient, sites.coords, nodes)
-            if conductance.any():  # Otherwise the side is a closed wall.
-                robin.append((nodes, conductance, at_nodes(condition.value, nodes)))
-        else:
-            fluxes.append((matrix, _boundary_value(condition.value, points, shape, interpolate)))
-    return fluxes, [(nodes, at_nodes(side.value, nodes)) for side, nodes in dirichlet], robin
+        points, matrix, interpolate = quadrature()
+        if not isinstance(condition, Robin):
+            terms.fluxes.append((matrix, read(condition.value, points, interpolate)))
+        elif (coefficient := fields.coefficient(condition.coefficient, coords, nodes)).any():
+            spread = scatter(nodes, matrix.sum(axis=1)[nodes] * coefficient, coords[0].size)
+            terms.exchanges.append((spread, at_nodes(condition.value, nodes)))
+    return terms
 
 
-def _conditions(boundary: Boundary, space: Any, sides: dict[str, Side]) -> dict[str, Any]:
-    """The condition on each side that is not a closed wall. A side that is missing is refused."""
-    grid = isinstance(space, Grid)
-    if grid and space.periodic and not (is_closed(boundary) or boundary == {}):
-        raise ValueError(f"boundary must be left out on a periodic Grid, got {boundary}")
-    conditions = by_side(boundary, sides)
-    has_centre = grid and space.symmetry and space.bounds[0][0] == 0
-    if has_centre and conditions.pop("left", None) and isinstance(boundary, Mapping):
-        raise ValueError(
-            "boundary must leave out 'left' on a grid with symmetry that starts at radius 0: the "
-            "centre is no boundary. For a hollow body, start bounds at its inner radius"
-        )
-    return conditions
-
-
-def _boundary_value(
-    value: Any, points: Points, shape: tuple[int, ...], interpolate: Callable[[Array], Array]
-) -> InTime:
-    """A number, a function, or an array of a state's `shape`, at points on the boundary."""
-    if not callable(value) and np.ndim(value):
-        value = interpolate(fields.nodal("boundary", value, shape))
-    elif len(points) == 1 and is_spline(value):
-        # The end of an interval is one point, so the variable can only be time.
-        return InTime("boundary", value, [], points[0].shape)
-    return InTime("boundary", value, points)
+def scatter(nodes: Nodes, factors: Array, size: int) -> Sparse:
+    """The matrix that places values at some nodes among all `size`, each times its factor."""
+    return sp.csr_array((factors, (nodes, np.arange(nodes.size))), shape=(size, nodes.size))

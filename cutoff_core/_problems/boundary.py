@@ -116,10 +116,18 @@ def check_boundary(boundary: Any) -> None:
         )
 
 
-def by_side(boundary: Boundary, sides: Collection[str]) -> dict[str, Side]:
-    """The condition on each side that is not a closed wall."""
-    if not isinstance(boundary, Mapping):
-        boundary = dict.fromkeys(sides, boundary)
-    for side in boundary:
+def by_side(boundary: Boundary, space: Any, sides: Collection[str]) -> dict[str, Side]:
+    """The condition on each side that is not a closed wall. A side that is missing is refused."""
+    if getattr(space, "periodic", None) is True and not (is_closed(boundary) or boundary == {}):
+        raise ValueError(f"boundary must be left out on a periodic Grid, got {boundary}")
+    named = boundary if isinstance(boundary, Mapping) else dict.fromkeys(sides, boundary)
+    for side in named:
         check.choice("a side of boundary", side, sides)
-    return {side: condition for side, condition in boundary.items() if not is_closed(condition)}
+    conditions = {side: condition for side, condition in named.items() if not is_closed(condition)}
+    has_centre = getattr(space, "symmetry", None) and space.bounds[0][0] == 0
+    if has_centre and conditions.pop("left", None) and named is boundary:
+        raise ValueError(
+            "boundary must leave out 'left' on a grid with symmetry that starts at radius 0: the "
+            "centre is no boundary. For a hollow body, start bounds at its inner radius"
+        )
+    return conditions

@@ -20,7 +20,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._arrays import Array, all_finite, highest
+from .._arrays import Array, highest
 from .._discretize.linalg.pattern import OutOfMemory
 from .._discretize.system import Stepper, System
 from .._errors import Breakdown
@@ -30,10 +30,13 @@ from .tolerance import Tolerance
 
 #: The controller's constants, within the ranges that the reference recommends.
 SAFETY, MIN_FACTOR, MAX_FACTOR = 0.85, 0.2, 5.0
+#: A second rejection shows that the error does not fall at its order, as at a kink. The step is
+#: then at least halved.
+RETRY_FACTOR = 0.5
 #: A method that can reuse its factorization keeps its step until the step could grow this much.
 WORTH_FACTORING = 2.0
 #: The first try, as a share of the run. The controller corrects it within a few steps.
-FIRST_STEP = 1e-5
+FIRST_STEP = 1e-2
 #: Data that depends on time is sampled at least this often over a run, however long the steps.
 LOOKS = 500
 #: Times that are this many floating-point numbers apart, or fewer, cannot be told apart.
@@ -47,25 +50,20 @@ RUPTURED = 1e-3
 
 
 class AdaptiveSteps:
-    """The step-size controller. `System.choose` gives it a method for each try."""
+    """The step-size controller. `System.stepper` gives it a method for each try."""
 
     #: The number of steps is not known beforehand.
     steps = None
 
     def __init__(self, system: System, schedule: Schedule, tolerance: Tolerance) -> None:
         self._system, self._schedule, self._tolerance = system, schedule, tolerance
-        assert system.choose
-        self._choose = system.choose
-        self._saves, self._forced = deque(schedule.save_at.tolist()), system.forced
+        self.negligible, self._saves = tolerance.negligible, deque(schedule.save_at.tolist())
+        self._forced = any(data.varies for data in (*system.data, *system.functions.values()))
         #: The length of the next try, and that of the last step.
         self._dt, self._last = min(FIRST_STEP * schedule.span, schedule.dt), math.inf
         self._taken, self._previous = 0, system.initial
         #: Whether the last step was kept in spite of its error, to get past a jump in the data.
         self._jumped = False
-
-    @property
-    def negligible(self) -> float:
-        return self._tolerance.negligible
 
     def saves(self, t: float, raw: Array, u: Array) -> Iterator[tuple[float, Array]]:
         """The saved times that have been reached, each with its state before cutoff."""
@@ -73,11 +71,9 @@ class AdaptiveSteps:
         while self._saves and self._saves[0] <= reached:
             yield self._saves.popleft(), raw
 
-    def advance(self, t: float, u: Array) -> tuple[float, Array] | None:
+    def advance(self, t: float, u: Array) -> tuple[float, Array]:
         """Try steps from `u` until one is good. Returns its end and its state before cutoff."""
         schedule = self._schedule
-        if t == schedule.end:
-            return None
         if self._taken >= limits.steps:
             raise Breakdown(
                 f"it has taken the {limits.steps:.3g} steps that are allowed. Use a larger rtol, "
@@ -95,7 +91,7 @@ class AdaptiveSteps:
             same = math.isclose(t_next - t, self._last, rel_tol=SAME_STEP)
             dt, cause = self._last if same else t_next - t, ""
             try:
-                stepper = self._choose(u, t, dt)
+                stepper = self._system.stepper.choose(u, t, dt)
                 raw, error, jump = self._attempt(stepper, u, t, dt)
                 factor = SAFETY * error ** (-1 / stepper.order) if error else max_factor
             except OutOfMemory:
@@ -108,7 +104,7 @@ class AdaptiveSteps:
                 break
             if self._dt <= shortest:
                 raise Breakdown(f"the step collapsed to {dt:.2g}. {cause or self._diagnose(u)}")
-            self._dt = min(dt, self._dt) * factor
+            self._dt = min(dt, self._dt) * (factor if max_factor > 1 else min(factor, RETRY_FACTOR))
             max_factor = 1.0  # The step after a rejected one may not grow.
         if not (stepper.reuses_factors and factor < WORTH_FACTORING):
             # A step cut short by a stop says little about the longer one that was planned.
@@ -123,23 +119,25 @@ class AdaptiveSteps:
     ) -> tuple[Array, float, bool]:
         """The state after `dt`, its error E over the tolerance, and whether the data jumps."""
         tolerance = self._tolerance
-        raw, tolerance.estimate, excess = stepper.attempt(u, t, dt)
+        raw, tolerance.estimate, excess = stepper.attempt(u, t, dt, tolerance.atol)
         allowed = tolerance.allowed(raw)
         error = tolerance.norm(tolerance.estimate / allowed, stepper.averaged)
-        if not (error < math.inf and all_finite(raw)):
+        if not error < math.inf:
             return raw, math.inf, False
         # A third test beside the error and `excess`: did the stages miss a pulse in the data?
-        missed = highest(np.abs(self._unsampled(stepper, t, dt)) / allowed) if self._forced else 0
+        missed = (
+            highest(np.abs(self._unsampled(stepper, u, t, dt)) / allowed) if self._forced else 0
+        )
         error = max(error, excess, missed)
         if error > 1 and self._forced:
             # If u starts from 0, the tolerance has no scale yet. Predict one: the least of the
             # changes that the data halfway, the data at the end and the try itself would make.
-            changes = [stepper.response(dt * stepper.load(t + share * dt)) for share in (0.5, 1)]
+            changes = [stepper.response(dt * self._system.load(t + s * dt, u)) for s in (0.5, 1)]
             changes.append(tolerance.bounds.clip(raw) - u)
             tolerance.expect(min(highest(np.abs(change)) for change in changes), t + dt)
         return raw, error, missed > 1
 
-    def _unsampled(self, stepper: Stepper, t: float, dt: float) -> Array:
+    def _unsampled(self, stepper: Stepper, u: Array, t: float, dt: float) -> Array:
         """The effect of what the data does between the stages, which may all miss a pulse.
 
         The data is sampled at equal intervals. Its third differences in time are about as large as
@@ -150,9 +148,9 @@ class AdaptiveSteps:
         times = np.linspace(t, t + dt, parts + 1)
         times[0] = math.nextafter(t, math.inf)
         window: deque[Array] = deque(maxlen=4)
-        jumps = np.zeros(self._system.initial.size)
+        jumps = np.zeros(u.size)
         for time in times.tolist():
-            window.append(stepper.load(time))
+            window.append(self._system.load(time, u))
             if len(window) == 4:
                 jumps += np.abs(window[3] - window[0] - 3 * (window[2] - window[1]))
         return stepper.response(jumps * (dt / parts / 2))

@@ -70,10 +70,10 @@ def cut_and_shift(
     u: Array,
     bounds: Bounds,
     weights: Array,
-    dirichlet: NDArray[np.bool_] | None = None,
+    free: NDArray[np.bool_] | None = None,
     negligible: float = 0.0,
 ) -> Array:
-    """`conservative_cutoff` on flat, checked arrays. `dirichlet` nodes are cut but not shifted.
+    """`conservative_cutoff` on flat, checked arrays. Only the `free` nodes are shifted.
 
     This is the method of variable fixing. Shift the free nodes by the s that offsets the mass
     added at the fixed ones. If cutting the result would add more mass than it removes, the true s
@@ -82,7 +82,7 @@ def cut_and_shift(
 
     Mass that is left over is an error, unless its mean is `negligible`, as when a run dies out.
     """
-    free = np.ones(u.shape, bool) if dirichlet is None else ~dirichlet
+    free = np.ones(u.shape, bool) if free is None else free
     added, shift = weights @ ((bounds.clip(u) - u) * ~free), 0.0
     v, w = u[free], weights[free]
     while v.size:

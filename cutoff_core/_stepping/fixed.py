@@ -9,9 +9,8 @@ The step itself is `System.step`. For the paper's 1D film, that is `BandedFilm.s
 """
 
 import math
+from collections import deque
 from collections.abc import Iterator
-
-import numpy as np
 
 from .._arrays import Array
 from .._bounds import Bounds
@@ -27,51 +26,38 @@ class FixedSteps:
     """
 
     #: The size of a value that is within the error of a step. Fixed steps do not estimate it.
-    negligible = 0.0
+    negligible = staticmethod(lambda: 0.0)
 
     def __init__(
         self, system: System, schedule: Schedule, bounds: Bounds, extrapolate: bool = False
-    ) -> None:
+    ):
         self._system, self._schedule, self._extrapolate = system, schedule, extrapolate
         #: For the extrapolated state. Even without cutoff, a mobility is given no negative value.
         self._bounds = Bounds(max(bounds.floor, 0), bounds.ceiling)
-        whole, self._remainder = self._locate(schedule.end)
-        self.steps: int | None = whole + (self._remainder > 0)
-        self._taken, self._previous = 0, np.empty(0)
-        #: After each number of steps, the times to save, each with the time still left to it.
-        self._saves: dict[int, list[tuple[float, float]]] = {}
-        for t in schedule.save_at.tolist():
-            at_end = t >= schedule.end - schedule.slack
-            steps, side = (self.steps, 0.0) if at_end else self._locate(t)
-            self._saves.setdefault(steps, []).append((t, side))
-
-    def _locate(self, t: float) -> tuple[int, float]:
-        """The number of whole steps up to `t`, and the time left over."""
-        elapsed, dt = max(t - self._schedule.start, 0.0), self._schedule.dt
-        whole = round(elapsed / dt)
-        if abs(elapsed - whole * dt) <= self._schedule.slack:
-            return whole, 0.0
-        whole = math.floor(elapsed / dt)
-        return whole, elapsed - whole * dt
+        self.steps: int | None = math.ceil((schedule.span - schedule.slack) / schedule.dt)
+        self._taken, self._previous = 0, system.initial
+        self._saves = deque(schedule.save_at.tolist())
 
     def _step(self, u: Array, t: float, dt: float) -> Array:
         frozen = u
         if self._extrapolate and self._taken:  # To the middle of the step.
-            ahead = u + dt / (2 * self._schedule.dt) * (u - self._previous)
-            frozen = self._bounds.clip(ahead)
+            frozen = self._bounds.clip(u + dt / (2 * self._schedule.dt) * (u - self._previous))
         return self._system.step(u, t, dt, frozen)
 
     def saves(self, t: float, raw: Array, u: Array) -> Iterator[tuple[float, Array]]:
         """The times to save before the next step, each with its state before cutoff."""
-        for time, side in self._saves.get(self._taken, ()):
-            yield time, self._step(u, t, side) if side else raw
+        end, slack = self._schedule.end, self._schedule.slack
+        while self._saves and (
+            t == end or self._saves[0] < min(t + self._schedule.dt, end) - slack
+        ):
+            time = self._saves.popleft()
+            yield time, raw if t == end or time - t <= slack else self._step(u, t, time - t)
 
-    def advance(self, t: float, u: Array) -> tuple[float, Array] | None:
-        """The time and the state before cutoff after one more step, or None at the end."""
-        if self._taken == self.steps:
-            return None
-        schedule, last = self._schedule, self._taken + 1 == self.steps
+    def advance(self, t: float, u: Array) -> tuple[float, Array]:
+        """The time and the state before cutoff after one more step."""
+        schedule, left = self._schedule, self._schedule.span - self._taken * self._schedule.dt
         # Only the last step is shorter, and only if dt does not divide the run.
-        raw = self._step(u, t, (last and self._remainder) or schedule.dt)
+        raw = self._step(u, t, left if left < schedule.dt - schedule.slack else schedule.dt)
         self._taken, self._previous = self._taken + 1, u
+        last = self._taken == self.steps
         return schedule.end if last else schedule.start + self._taken * schedule.dt, raw

@@ -10,7 +10,7 @@ A `control`, which is `FixedSteps` or `AdaptiveSteps`, chooses and takes the ste
     advance     take one step, and return its end time and its state before cutoff
     saves       the states to save before the next step
     steps       the number of steps, if that is known beforehand
-    negligible  the size of a value that is within the error of the run
+    negligible  return the size of a value that is within the error of the run
 """
 
 from collections.abc import Callable, Sequence
@@ -18,7 +18,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from tqdm import tqdm
 
-from .._arrays import Array, all_finite
+from .._arrays import Array, all_finite, lowest
 from .._bounds import Bounds
 from .._discretize.system import System
 from .._errors import Breakdown, SolverError
@@ -48,8 +48,8 @@ def march(
     the exception carries the run so far.
     """
     weights = system.weights.ravel()
-    dirichlet = system.equations.dirichlet if system.equations else None
-    functions = [f for f in (system.mobility, system.pressure, *system.reactions) if f]
+    free = system.equations.free if system.equations else None
+    mobility = system.functions.get("mobility") if bounds.floor < 0 else None
 
     def cut(raw: Array) -> Array:
         """The cutoff. Overflow is refused first, since clipping would hide a value of −∞."""
@@ -60,8 +60,8 @@ def march(
             )
         if conserve_mass:
             # A reaction may use up all that there is, and a step's mass is then negative.
-            negligible = np.inf if system.reactions else control.negligible
-            return cut_and_shift(raw, bounds, weights, dirichlet, negligible)
+            negligible = np.inf if "reaction" in system.functions else control.negligible()
+            return cut_and_shift(raw, bounds, weights, free, negligible)
         return bounds.clip(raw)
 
     raw, t = system.initial, schedule.start
@@ -72,11 +72,13 @@ def march(
         while True:
             for t_save, state in control.saves(t, raw, u):
                 record.save(t_save, state, u if state is raw else cut(state))
-            if (step := control.advance(t, u)) is None:
+            if t == schedule.end:
                 break
-            for function in functions:  # Stop if u has left the interval where one is valid.
+            t_next, raw = control.advance(t, u)
+            for function in system.functions.values():  # Stop if u has left the valid interval.
                 function.refuse_outside(u, t)
-            t_next, raw = step
+            if mobility and lowest(u) < 0:  # A step's averages could hide such a node for a while.
+                mobility(u[u < 0])
             u_next = cut(raw)
             record.log(t_next, raw, u_next)
             kept = t, t_next, u, u_next

@@ -1,5 +1,7 @@
 """Collect a run as it goes, so that it can be handed over at any moment."""
 
+from array import array
+
 import numpy as np
 
 from .._arrays import Array, lowest
@@ -9,44 +11,36 @@ from .schedule import Schedule
 
 
 class Recorder:
-    """The arrays behind a `Solution`. The history's array is doubled whenever it is full."""
+    """The arrays behind a `Solution`."""
 
     def __init__(self, system: System, schedule: Schedule, u: Array) -> None:
-        self._system = system
-        self._weights = system.weights.ravel()
-        self._history = np.empty((256, 4))
+        self._system, self._weights = system, system.weights.ravel()
+        self._history, self._t = array("d"), array("d")
         slots = len(schedule.save_at) + 1  # One to spare, for the last state of a broken run.
-        self._t = np.empty(slots)
-        self._u, self._raw = np.empty((slots, u.size)), np.empty((slots, u.size))
-        self._saved = 0
+        self._u, self._raw = np.empty((2, slots, *system.weights.shape))
         # One tuple, replaced whole, so that Ctrl-C cannot leave it half updated.
         self._latest = (0, schedule.start, system.initial, u)
 
     def log(self, t: float, raw: Array, u: Array) -> None:
         """Note a completed step."""
-        steps = self._latest[0]
-        if steps == len(self._history):
-            self._history = np.concatenate([self._history, np.empty_like(self._history)])
-        self._history[steps] = t, lowest(raw), self._weights.dot(u), self._weights.dot(u - raw)
-        self._latest = (steps + 1, t, raw, u)
+        self._history.extend((t, lowest(raw), self._weights.dot(u), self._weights.dot(u - raw)))
+        self._latest = (len(self._history), t, raw, u)
 
     def save(self, t: float, raw: Array, u: Array) -> None:
         """Keep a state, before and after cutoff."""
-        k = self._saved
-        self._t[k], self._raw[k], self._u[k] = t, raw, u
-        self._saved += 1
+        k, shape = len(self._t), self._system.weights.shape
+        self._raw[k], self._u[k] = raw.reshape(shape), u.reshape(shape)
+        self._t.append(t)
 
     def solution(self) -> Solution:
-        k, weights = self._saved, self._system.weights
-        u, raw = (states[:k].reshape(k, *weights.shape) for states in (self._u, self._raw))
-        history = History(*self._history[: self._latest[0]].T)
-        return Solution(self._t[:k], u, raw, history, self._system.space, weights)
+        k, space, weights = len(self._t), self._system.space, self._system.weights
+        history = History(*np.reshape(self._history[: self._latest[0]], (-1, 4)).T)
+        return Solution(np.array(self._t), self._u[:k], self._raw[:k], history, space, weights)
 
     def unfinished(self) -> Solution:
         """The run so far, ending with the last good state."""
         _, t, raw, u = self._latest
-        last = self._t[self._saved - 1] if self._saved else -np.inf
         # Unless that state has just been saved, at the same time but for round-off.
-        if t - last > 4 * np.spacing(abs(t)):
+        if not self._t or t - self._t[-1] > 4 * np.spacing(abs(t)):
             self.save(t, raw, u)
         return self.solution()

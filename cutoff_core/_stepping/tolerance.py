@@ -53,7 +53,6 @@ class Tolerance:
         #: The absolute tolerance of the latest try, and that try's error estimate at each node.
         self.atol, self.estimate = 0.0, np.zeros(0)
 
-    @property
     def negligible(self) -> float:
         """The size of a value that is within the error of the run."""
         return ATOL_SHARE * self.rtol * max(self._high, -self._low, 0.0)
@@ -98,6 +97,6 @@ class Tolerance:
         self.atol = max(atol, ROUND_OFF * size, NEVER_ZERO)
         # What is out of bounds is cut away, so it must not widen the scale of the other nodes.
         magnitude = np.minimum(np.abs(raw), scale)
-        if ends != (low, high):
+        if max(low - ends[0], ends[1] - high) > self.atol:
             magnitude = np.maximum(magnitude, np.abs(self.bounds.clip(raw) - raw))
         return self.rtol * magnitude + self.atol

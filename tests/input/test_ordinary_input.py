@@ -308,14 +308,19 @@ def test_an_array_that_does_not_match_the_arguments_is_explained():
         last(cc.ThinFilm(1, pressure=lambda u: u + SQUARE.coords[0]), SQUARE)
 
 
-def test_a_run_too_large_for_the_address_space_is_refused(monkeypatch):
+@pytest.fixture
+def uncached(monkeypatch):
+    monkeypatch.setattr(limits, "memory", limits.memory.__wrapped__)
+
+
+def test_a_run_too_large_for_the_address_space_is_refused(monkeypatch, uncached):
     resource = pytest.importorskip("resource")
     monkeypatch.setattr(resource, "getrlimit", lambda _: (4 * 2**30, -1))
     with pytest.raises(ValueError, match=r"4844401 nodes needs at least 5 GB of memory"):
         last(cc.Diffusion(1), cc.Grid(2200, [(0, 1)] * 2))
 
 
-def test_a_containers_memory_counts(monkeypatch, tmp_path):
+def test_a_containers_memory_counts(monkeypatch, tmp_path, uncached):
     file = tmp_path / "memory.max"
     monkeypatch.setattr(limits, "CONTAINER_FILES", [file])
     file.write_text("max\n")

@@ -38,7 +38,7 @@ def seed_grows():
 
 CASES = [
     (tolerance, "ROUND_OFF", 1e-300, within(700, SLUMP, LINE, t_end=1, atol=0)),
-    (tolerance, "DEEPEST_DECAY", 0, within(300, cc.LinearSystem([[-1]], 1), t_end=1e3)),
+    (tolerance, "DEEPEST_DECAY", 0, within(450, cc.LinearSystem([[-1]], 1), t_end=1e3)),
     (tolerance, "SHORTEST_FOLLOWED", 0, within(200, DYING, SHORT, t_end=100)),
     (tolerance, "NODE_SLACK", 1, within(400, SLUMP, cc.Grid(100, (0, 1)), t_end=5)),
     (

@@ -16,54 +16,35 @@ evolution of thin liquid films", Rev. Mod. Phys. 69 (1997) 931–980.
 No step cuts off its result. The time loop does that.
 """
 
+import math
 from typing import Any
 
-import numpy as np
-
 from ..._arrays import Array
-from ..._bounds import Bounds
-from ..._grid import Grid
-from ..._input import sampling
 from ..._input.fields import InTime, is_zero
 from ..._input.of_state import OfState
 from ..._problems import ThinFilm
-from ..system import System
-from ..time.methods import Tableau
+from ..system import Stepper, System
 from .banded import BandedFilm, RingFilm
 from .doubling import StepDoubling
-from .explicit import CheaperFilm
+from .explicit import ExplicitFilm
 from .stencil import StencilFilm
 
 
-def film_system(
-    problem: ThinFilm, grid: Grid, u: Array, method: Tableau, limited: bool, bounds: Bounds
-) -> System:
-    """Check the film's functions, try them on the initial state `u`, and choose how to step.
-
-    `limited` selects the limited thickness on the faces: see `Film.thickness`.
-    """
-    mobility, P = sampling.mobility(problem, u, bounds), problem.pressure
-    pressure = None if P is None else OfState("pressure", P, bounds.ceiling)
-    source = InTime("ThinFilm.source", problem.source, grid.coords)
-    if pressure:
-        pressure(np.maximum(u, 0))
-
+def film_system(problem: ThinFilm, grid: Any, u: Array, functions: Any, *options: Any) -> System:
+    """Choose how to step from the initial state `u`. For the `options`, see `Film`."""
     kind: Any = RingFilm if grid.periodic else BandedFilm
     if grid.ndim == 2 or (grid.periodic and u.size < RingFilm.SHORTEST):
         kind = StencilFilm
-    has_source = not is_zero(problem.source)
-    film = kind(grid, method, bounds, limited, mobility, pressure, source, has_source)
-    fronts = callable(problem.mobility)
-    doubling = StepDoubling(film, fronts)
+    source = InTime("ThinFilm.source", problem.source, grid.coords)
+    mobility = functions.get("mobility") or OfState(
+        "mobility", lambda u: problem.mobility, math.inf
+    )
+    pressure, has_source = functions.get("pressure"), not is_zero(problem.source)
+    film = kind(grid, *options, mobility, pressure, source if has_source else None)
+    stepper: Stepper = StepDoubling(film, fronts="mobility" in functions)
     # Without cutoff, RKC's stages could hand the mobility a negative thickness.
-    explicit = grid.ndim == 2 and bounds.floor >= 0
+    if grid.ndim == 2 and film.bounds.floor >= 0:
+        stepper = ExplicitFilm(film, stepper)
     return System(
-        film.step,
-        u,
-        grid.weights,
-        grid,
-        choose=CheaperFilm(film, doubling) if explicit else lambda *_: doubling,
-        data=(source,),
-        mobility=mobility if fronts else None,
-        pressure=pressure,
+        film.step, u, grid.weights, grid, stepper, lambda t, _: source(t), (source,), functions
     )

@@ -18,7 +18,7 @@ American option pricing", Appl. Math. Lett. 17 (2004) 809–814.
 import numpy as np
 
 from ..._arrays import Array, all_finite, highest
-from ..system import Trial
+from ..system import Stepper, Trial
 from ..time import obstacle
 from .linearized import Film
 
@@ -35,10 +35,8 @@ AT_FRONT = 4
 AHEAD_OF_FRONT = 2
 
 
-class StepDoubling:
+class StepDoubling(Stepper):
     """A `Stepper` around `Film.step`. With `fronts`, it also limits how far a front may lag."""
-
-    order, reuses_factors, averaged = 3, False, False
 
     def __init__(self, film: Film, fronts: bool) -> None:
         self._film, self._fronts = film, fronts
@@ -51,7 +49,7 @@ class StepDoubling:
         self._accepted: Array | None = None
         self._tried: Array | None = None
 
-    def start(self, u: Array, t: float) -> None:
+    def choose(self, u: Array, t: float, dt: float) -> Stepper:
         """Record the state that the next try starts from, whichever method reached it."""
         if u is not self._u:  # Then the latest try was accepted.
             if self._u is not None:
@@ -59,10 +57,10 @@ class StepDoubling:
             self._u, self._t = u, t
             self._recent = np.maximum(u, MEMORY * self._recent)
             self._accepted, self._tried = self._tried, None
+        return self
 
-    def attempt(self, u: Array, t: float, dt: float) -> Trial:
+    def attempt(self, u: Array, t: float, dt: float, atol: float) -> Trial:
         """Take the step whole and in halves, and return the halves' ũ with its error."""
-        self.start(u, t)
         step, bounds = self._film.step, self._film.bounds
         # The whole step extrapolates its middle from the step before, and takes that step's λ.
         whole = step(u, t, dt, bounds.clip(u + dt / 2 * self._slope), self._accepted)
@@ -74,29 +72,20 @@ class StepDoubling:
         end = step(half, t + dt / 2, dt / 2, 0.5 * (bounds.clip(half) + predicted), multiplier)
         raw, error = _subtract(end, dt, multiplier), np.abs(end - predicted)
         self._tried = self._cut(raw, dt)[1]
-        if self._film.has_source:
+        if self._film.source:
             # A sink may turn into a source while the node is below the floor, which one cut at the
             # end misses. The node's path is taken as the parabola through its three values.
-            bend = 4 * _subtract(half, dt / 2, multiplier) - 2 * (u + raw)
-            path = u + obstacle.SAMPLES * (raw - u + (1 - obstacle.SAMPLES) * bend)
-            error += obstacle.missed_lift(path, raw, bounds)
+            middle = 4 * _subtract(half, dt / 2, multiplier)
+            error += obstacle.missed_lift(u, (middle - raw) / 3, (middle - u) / 3, raw, bounds)
         lag = front_lag(u, predicted, raw, self._recent) if self._fronts else 0.0
         return Trial(raw, error, lag / MOST_LAG)
 
     def _cut(self, raw: Array, dt: float) -> tuple[Array, Array | None]:
         """`raw` after cutoff, and the λ that does the same in dt, or None if it is zero."""
-        if self._film.bounds.contain(raw):
+        if not self._film.bounds.depth(raw):
             return raw, None
         cut = self._film.bounds.clip(raw)
         return cut, (cut - raw) / dt
-
-    def load(self, t: float) -> Array:
-        """The part of u′ that depends on time."""
-        return self._film.source(t)
-
-    def response(self, impulse: Array) -> Array:
-        """The change of u that an integral of the source causes, which is that integral."""
-        return impulse
 
 
 def _subtract(state: Array, dt: float, multiplier: Array | None) -> Array:

@@ -11,20 +11,17 @@ order, and what the tangents miss is added to the error estimate.
 """
 
 import math
-from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ..._arrays import Array, lowest
 from ..._input.of_state import OfState
 from ..system import Stepper, Trial
-from ..time import obstacle, rkc
-from ..time.explicit import RADIUS_MARGIN
-from .doubling import StepDoubling
+from ..time import rkc
+from ..time.obstacle import missed_lift
 from .stencil import StencilFilm
-
-Function = Callable[[Array], Array]
 
 #: An evaluation of the rate costs about as much as this many terms of a Chebyshev series.
 RATE_COST = 6
@@ -57,35 +54,29 @@ class Tangent:
         return values
 
 
-class CheaperFilm:
-    """An RKC stepper. Called, it returns itself or `doubling`, whichever is predicted cheaper."""
+class ExplicitFilm(Stepper):
+    """Steps by RKC. `choose` returns this stepper or `doubling`, whichever should cost less."""
 
-    order, reuses_factors, averaged = 3, False, False
+    def __init__(self, film: StencilFilm, doubling: Stepper) -> None:
+        self._film, self._doubling, self._u = film, doubling, np.zeros(0)
 
-    def __init__(self, film: StencilFilm, doubling: StepDoubling) -> None:
-        self._film, self._doubling = film, doubling
-        self._u: Array | None = None
-        self.load, self.response = doubling.load, doubling.response
-
-    def __call__(self, u: Array, t: float, dt: float) -> Stepper:
-        """The method for a step of `dt` from `u`. Costs are counted in terms of a series."""
-        self._doubling.start(u, t)
+    def choose(self, u: Array, t: float, dt: float) -> Stepper:
+        """Costs are counted in terms of a series."""
+        doubling = self._doubling.choose(u, t, dt)
         if u is not self._u:  # A retry can use the same spectrum.
-            self._u = u
-            self._radius, self._growth = self._film.spectrum(u)
-        self._stages = rkc.stage_count(dt, RADIUS_MARGIN * self._radius)
+            self._u, (self._radius, self._growth) = u, self._film.spectrum(u)
+        self._stages = rkc.stage_count(dt, self._radius)
         cheap = STEP_RATIO * RATE_COST * self._stages <= FACTORIZATIONS * self._film.lu_cost()
-        return self if cheap else self._doubling
+        return self if cheap else doubling
 
-    def _rate(self, mobility: Function, pressure: Function | None, t: float, u: Array) -> Array:
+    def _rate(self, mobility: Any, pressure: Any, t: float, u: Array) -> Array:
         """u′ with this mobility and pressure, evaluated at the cutoff of `u`."""
-        film = self._film
-        u = u if film.bounds.contain(u) else film.bounds.clip(u)
-        rate = film.rate(u, mobility, pressure(u) if pressure else None)
-        return rate + film.source(t) if film.has_source else rate
+        film, u = self._film, self._film.bounds.within(u)
+        rate = film.rate(u, mobility, pressure and pressure(u))
+        return rate + film.source(t) if film.source else rate
 
-    def attempt(self, u: Array, t: float, dt: float) -> Trial:
-        """One RKC step, with the number of stages that the latest call found."""
+    def attempt(self, u: Array, t: float, dt: float, atol: float) -> Trial:
+        """One RKC step, with the number of stages that `choose` found."""
         film, pressure, stages = self._film, self._film.pressure, int(self._stages)
         film.count_work(RATE_COST * stages)
         exact = partial(self._rate, film.mobility, pressure)
@@ -97,7 +88,6 @@ class CheaperFilm:
         new, last, error = rkc.step(rate, u, first, t, dt, stages)
         if rate is not exact:  # What the tangents miss grows like t², whose mean is a third.
             error += dt / 3 * np.abs(exact(t + dt, new) - last)
-        if not film.bounds.contain(u + dt * first):  # A node may cross a bound and turn back.
-            path = obstacle.hermite_path(u, new, first, last, dt)
-            error += obstacle.missed_lift(path, new, film.bounds)
+        if film.bounds.depth(u + dt * first):  # A node may cross a bound and turn back.
+            error += missed_lift(u, u + dt / 3 * first, new - dt / 3 * last, new, film.bounds)
         return Trial(new, error, (dt * self._growth / MOST_GROWTH) ** self.order)

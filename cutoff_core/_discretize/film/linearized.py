@@ -44,14 +44,12 @@ class Film:
 
     grid: Grid
     method: Tableau
-    bounds: Bounds
     #: Whether the thickness on a face is limited, rather than the plain mean.
     limited: bool
+    bounds: Bounds
     mobility: OfState
     pressure: OfState | None
-    source: InTime
-    #: False if the source is zero, so that a step can skip it.
-    has_source: bool
+    source: InTime | None
 
     def __post_init__(self) -> None:
         self.faces = Faces(self.grid)
@@ -73,10 +71,6 @@ class Film:
 
         The last two are None if there is no pressure.
         """
-        if self.bounds.floor < 0 and lowest(u) < 0:
-            # Without cutoff, stop at the first node where the mobility is undefined. The means on
-            # the faces could hide it for a while.
-            self.mobility(u[u < 0])
         P, slope = tangent(self.pressure, frozen) if self.pressure else (None, None)
         m = self.mobility(self.thickness(frozen, self.force(frozen, P) if self.limited else None))
         if P is None or slope is None:
@@ -124,7 +118,7 @@ class Film:
 
     def forcing(self, t: float, extra: Array | None) -> Array | None:
         """The source at time `t`, plus `extra`. None if there is neither."""
-        if not self.has_source:
+        if not self.source:
             return extra
         return self.source(t) if extra is None else self.source(t) + extra
 

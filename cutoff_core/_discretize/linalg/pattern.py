@@ -79,23 +79,23 @@ class Pattern:
     """
 
     def __init__(self, rows: Nodes, columns: Nodes, n: int) -> None:
-        self._matrix = sp.csr_array((np.ones(rows.size, bool), (rows, columns)), shape=(n, n))
-        self._matrix.data = np.ones(self._matrix.nnz)
-        self._matrix.sort_indices()
-        self.n, self.size, self.column = n, self._matrix.nnz, self._matrix.indices
-        self.row = np.repeat(np.arange(n, dtype=self.column.dtype), np.diff(self._matrix.indptr))
+        """The places are given by their rows and columns, in any order and with repeats."""
+        places, self._slots = np.unique((rows * np.int64(n) + columns).ravel(), return_inverse=True)
+        self.n, self.size, (self.row, self.column) = n, places.size, np.divmod(places, n)
         self.diagonal = np.flatnonzero(self.row == self.column)
         self.tridiagonal = n > 2 and self.size == 3 * n - 2 and np.max(self.row - self.column) == 1
 
-    def slots(self, rows: Nodes, columns: Nodes) -> Nodes:
-        """Where these places are in the flat array."""
-        n = np.int64(self.n)
-        return np.searchsorted(self.row * n + self.column, rows * n + columns)
+    def total(self, values: Array) -> Array:
+        """The entries of the matrix that has these values at the given places. Repeats add up."""
+        return np.bincount(self._slots, values.ravel()).astype(float, copy=False)
 
-    def entries(self, matrix: Sparse) -> Array:
-        """The flat array for a SciPy matrix that fits this pattern."""
-        given = matrix.tocoo()
-        return np.bincount(self.slots(given.row, given.col), given.data, self.size).astype(float)
+    def column_sums(self, entries: Array) -> Array:
+        return np.bincount(self.column, entries).astype(float, copy=False)
+
+    @functools.cached_property
+    def _matrix(self) -> Sparse:
+        places = self.row.astype(np.int32), self.column.astype(np.int32)  # Less for SciPy to read.
+        return sp.csr_array((np.ones(self.size), places))
 
     @functools.cached_property
     def mirror(self) -> Nodes:
@@ -110,22 +110,18 @@ class Pattern:
 
     def product(self, entries: Array) -> Solve:
         """A function that multiplies by this matrix, in the storage that does it fastest."""
-        n, matrix = self.n, self.matrix(entries)
-        if n >= MANY_NODES:
-            matrix = matrix.copy()
-            matrix.eliminate_zeros()
-            offsets = np.unique((self.column - self.row)[entries != 0])
-            matrix = matrix.todia() if offsets.size * n <= DIAGONAL_PADDING * matrix.nnz else matrix
-        elif self.tridiagonal:  # Column by column, with a pad at each end, is band storage.
+        if (n := self.n) < MANY_NODES:
+            if not self.tridiagonal:
+                return self.matrix(entries).__matmul__
+            # Column by column, with a pad at each end, is band storage.
             bands = np.concatenate([[0], entries.take(self.mirror), [0]]).reshape(n, 3).T
             return functools.partial(dgbmv, n, n, 1, 1, 1.0, bands)
-        return matrix.__matmul__
-
-    def in_columns(self, columns: Nodes) -> Nodes:
-        """Where the entries of these columns are in the flat array."""
-        chosen = np.zeros(self.n, bool)
-        chosen[columns] = True
-        return np.flatnonzero(chosen.take(self.column))
+        matrix = self.matrix(entries).copy()
+        matrix.eliminate_zeros()
+        diagonals = np.unique((self.column - self.row)[entries != 0]).size
+        return (
+            matrix.todia() if diagonals * n <= DIAGONAL_PADDING * matrix.nnz else matrix
+        ).__matmul__
 
     def factor(self, entries: Array) -> Solve:
         """A function that solves with this matrix."""
@@ -179,7 +175,7 @@ def _tridiagonal(entries: Array) -> Solve:
     """L D Lᵀ if the matrix is symmetric and positive definite, and otherwise LU."""
     # Row by row, the entries repeat: on the diagonal, above it, below it.
     centre, above, below = entries[::3], entries[1::3], entries[2::3]
-    if above.tobytes() == below.tobytes():
+    if above[1] == below[1] and above.tobytes() == below.tobytes():
         d, e, failed = lapack.dpttrf(centre, below)
         if not failed:
             return lambda b: lapack.dpttrs(d, e, b)[0]
@@ -193,7 +189,7 @@ class Dense:
     """The pattern of a full matrix, whose entries are the matrix itself. See `Pattern`."""
 
     def __init__(self, n: int) -> None:
-        self.n, self.diagonal = n, np.arange(n) * (n + 1)
+        self.column, self.diagonal = np.arange(n), np.arange(n) * (n + 1)
 
     def matrix(self, entries: Array) -> Array:
         return entries
@@ -201,8 +197,8 @@ class Dense:
     def product(self, entries: Array) -> Solve:
         return entries.dot
 
-    def in_columns(self, columns: Nodes) -> Nodes:
-        return np.add.outer(self.n * np.arange(self.n), columns).ravel()
+    def column_sums(self, entries: Array) -> Array:
+        return entries.sum(axis=0)
 
     def factor(self, entries: Array) -> Solve:
         lu, pivots, singular = lapack.dgetrf(entries.T)

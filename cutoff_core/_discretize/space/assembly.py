@@ -13,13 +13,12 @@ discrete upwinding of [1], less the diffusion that is there already: see `_upwin
     (2002), 525–558.
 """
 
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
-from ..._arrays import Array, Nodes, Sparse
-from ..._input.sampling import Data, Sites
+from ..._arrays import Array
+from ..._input.sampling import Cells, Data
 from ..linalg.pattern import Pattern
 from .equations import Equations, keeps_mass
 from .nonlinear import LineDiffusion, NonlinearDiffusion
@@ -31,46 +30,23 @@ INFLOW_MARGIN = 2
 INFLOW_ROUND_OFF = 1e-9
 
 
-class Cells(Sites, Protocol):
-    """A discretization in space. Each cell has k nodes, and matrices are shaped (k, k, cells)."""
-
-    #: The nodes of each cell, shaped (k, cells).
-    nodes: Nodes
-    #: The quadrature weight of each node, shaped like a state.
-    weights: Array
-    #: The cells' mass matrices. None stands for the weights, on the diagonal: a lumped mass.
-    mass: Array | None
-
-    def diffusion(self, D: Array) -> Array:
-        """K: the matrices of ∇·(D ∇u)."""
-
-    def convection(self, velocity: list[Array], D: Array) -> tuple[Array, Array]:
-        """C: the matrices of −b·∇u. Also each cell's Péclet number, |b| h / (2 D)."""
-
-
 def assemble(cells: Cells, data: Data, upwind: bool, mobility: Any) -> Equations:
     """The equations of a sampled problem. `mobility` is None, a number or a checked function."""
     k = len(cells.nodes)
-    rows, columns = np.repeat(cells.nodes, k, 0).ravel(), np.tile(cells.nodes, (k, 1)).ravel()
-    pattern = Pattern(rows, columns, cells.weights.size)
-    slots = pattern.slots(rows, columns)
-
-    def total(matrices: Array) -> Array:
-        """The entries of the sum of the cells' matrices."""
-        return np.bincount(slots, matrices.ravel(), pattern.size).astype(float, copy=False)
-
-    K, flow = cells.diffusion(data.tensor), np.zeros(pattern.size)
+    pattern = Pattern(
+        np.repeat(cells.nodes, k, 0), np.tile(cells.nodes, (k, 1)), cells.weights.size
+    )
+    K, total = cells.diffusion(data.tensor), pattern.total
+    flow, conservative, inflow = np.zeros(pattern.size), not data.terms.exchanges, None
     peclet: Any = 0  # In each cell, for m = 1.
-    conservative, inflow = not (data.has_reaction or data.robin), None
     if data.velocity:
         C, peclet = cells.convection(data.velocity, data.tensor)
         flow = total(C)
-        conservative = conservative and keeps_mass(pattern.matrix(flow))
+        conservative &= keeps_mass(pattern, flow)
         inflow = _inflow(pattern, flow, cells)
     if data.drift:
         C, drift_peclet = cells.convection(data.drift, data.tensor)
-        flow = flow - total(C.swapaxes(0, 1))
-        peclet = peclet + drift_peclet
+        flow, peclet = flow - total(C.swapaxes(0, 1)), peclet + drift_peclet
     flowing = bool(data.velocity or data.drift)
     upwind = upwind and flowing
 
@@ -80,38 +56,28 @@ def assemble(cells: Cells, data: Data, upwind: bool, mobility: Any) -> Equations
         return _upwinding(pattern, total(m * K), flow, needed)
 
     if cells.mass is None:
-        mass = np.zeros(pattern.size)
-        mass[pattern.diagonal] = cells.weights.ravel()
-    elif upwind:
+        mass = np.bincount(pattern.diagonal, cells.weights.ravel())
+    else:
         # Upwinding prevents overshoot only with a lumped mass. M must not depend on u, so with a
         # mobility, which can raise any Péclet number above 1, all cells with a flow are lumped.
-        lump = peclet > (1 if mobility is None else 0)
+        lump = upwind & (peclet > (1 if mobility is None else 0))
         mass = total(np.where(lump, np.eye(k)[..., None] * cells.mass.sum(1), cells.mass))
-    else:
-        mass = total(cells.mass)
 
     m = 1.0 if mobility is None else mobility
     A = flow.copy() if callable(m) else total(m * K) + (upwinding(m) if upwind else 0) + flow
-    ode = Equations(pattern, mass, A, cells.weights, conservative, data.sources, data.fluxes)
-    ode.values, ode.inflow = data.dirichlet, inflow
-    for nodes, conductance, outside in data.robin:
+    for spread, _ in data.terms.exchanges:
         # R is lumped onto the diagonal, so that it couples no two nodes negatively.
-        A[pattern.diagonal[nodes]] -= conductance
-        ode.exchanges.append((scatter(nodes, conductance, pattern.n), outside))
+        A[pattern.diagonal] -= spread.sum(axis=1)
+    ode = Equations(pattern, mass, A, cells.weights, data.terms, conservative, inflow=inflow)
     if callable(m):
-        kind = LineDiffusion if k == 2 and pattern.tridiagonal else NonlinearDiffusion
-        ode.nonlinear = kind(m, cells.nodes, K, total)
-    in_cells: Any = ode.nonlinear.mobility if ode.nonlinear else lambda u: m
-    if upwind and callable(m):
-        ode.upwinding = lambda u: upwinding(in_cells(u))
+        line = k == 2 and pattern.tridiagonal and not upwind
+        kind = LineDiffusion if line else NonlinearDiffusion
+        ode.nonlinear = term = kind(m, cells.nodes, K, pattern, upwinding if upwind else None)
     if flowing:
-        ode.peclet = lambda u: float(np.nanmax(peclet / in_cells(u), initial=0))
+        ode.peclet = lambda u: np.nanmax(
+            peclet / (m(term.means(u)) if callable(m) else m), initial=0
+        )
     return ode
-
-
-def scatter(nodes: Nodes, factors: Array, size: int) -> Sparse:
-    """The matrix that places values at some nodes among all `size`, each times its factor."""
-    return sp.csr_array((factors, (nodes, np.arange(nodes.size))), shape=(size, nodes.size))
 
 
 def _upwinding(pattern: Pattern, diffusion: Array, flow: Array, needed: Any) -> Array:
@@ -137,8 +103,8 @@ def _inflow(pattern: Pattern, C: Array, cells: Cells) -> Array:
     The result serves a warning only, and does not enter the solution.
     """
     on_boundary = np.zeros(pattern.n, bool)
-    for side in cells.sides(named=False).values():
-        on_boundary[side.nodes] = True
-    gain = np.bincount(pattern.column, C)
+    for nodes, _ in cells.sides(named=False).values():
+        on_boundary[nodes] = True
+    gain = pattern.column_sums(C)
     inside = np.abs(gain[~on_boundary]).max(initial=0)
     return gain * (np.abs(gain) > INFLOW_MARGIN * inside + INFLOW_ROUND_OFF * np.abs(C).max())

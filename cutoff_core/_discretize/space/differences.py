@@ -23,16 +23,13 @@ import numpy as np
 
 from ..._arrays import Array, Nodes
 from ..._grid import Grid, area, axis_weights
-from ..._input.sampling import Quadrature, Side
+from ..._input.sampling import Cells, Quadrature, Side, scatter
 from ..._problems.boundary import SIDES
 from . import operators as op
-from .assembly import Cells, scatter
 
 
 class Differences(Cells):
-    """The cells of a grid. `Cells` and `Sites` describe the attributes and the methods."""
-
-    barycentric = mass = None
+    """The cells of a grid. `Cells` describes the attributes and the methods."""
 
     def __init__(self, grid: Grid, stencil: str) -> None:
         self.space, self.coords, self.weights = grid, grid.coords, grid.weights
@@ -83,7 +80,7 @@ class Differences(Cells):
 
     def quadrature(self) -> Quadrature:
         """The trapezoid rule."""
-        return Quadrature(self.coords, op.diagonal(self.weights), lambda u: u)
+        return self.coords, op.diagonal(self.weights), lambda u: u
 
     def sides(self, named: bool) -> dict[str, Side]:
         """The named sides cover the boundary, so they serve both purposes."""
@@ -92,11 +89,11 @@ class Differences(Cells):
         for name, (axis, end) in SIDES.items():
             if axis < grid.ndim and not grid.periodic:
                 nodes = index.take([end], axis).ravel()
-                sides[name] = Side(nodes, functools.partial(self._along, nodes, axis))
+                sides[name] = nodes, functools.partial(self._along, nodes, axis)
         return sides
 
     def _along(self, nodes: Nodes, axis: int) -> Quadrature:
         """The trapezoid rule along the side that `axis` crosses. In 1D that is a single point."""
         grid, points = self.space, [x.take(nodes) for x in self.coords]
         lengths = axis_weights(grid)[1 - axis] if grid.ndim == 2 else area(grid, points[0])
-        return Quadrature(points, scatter(nodes, lengths, grid.weights.size), lambda u: u[nodes])
+        return points, scatter(nodes, lengths, grid.weights.size), lambda u: u[nodes]

@@ -20,9 +20,8 @@ import scipy.sparse as sp
 from skfem import Basis, ElementTriP1, FacetBasis
 
 from ..._arrays import Array, Nodes
-from ..._input.sampling import Quadrature, Side
+from ..._input.sampling import Cells, Quadrature, Side
 from ..._problems.boundary import SIDES
-from .assembly import Cells
 
 #: A node lies on a side of the bounding box if it is within this fraction of the box's width.
 #: Coordinates that were computed, or read from a file, miss that line by round-off.
@@ -30,7 +29,7 @@ ON_SIDE = 1e-10
 
 
 class Elements(Cells):
-    """The triangles of a mesh. `Cells` and `Sites` describe the attributes and the methods."""
+    """The triangles of a mesh. `Cells` describes the attributes and the methods."""
 
     def __init__(self, mesh: Any, lumped: bool) -> None:
         self._basis = basis = Basis(mesh, ElementTriP1())
@@ -72,7 +71,7 @@ class Elements(Cells):
         mesh = self.space
         sides = _named_facets(mesh) if named else {"all": mesh.boundary_facets()}
         return {
-            name: Side(np.unique(mesh.facets[:, facets]), functools.partial(_along, mesh, facets))
+            name: (np.unique(mesh.facets[:, facets]), functools.partial(_along, mesh, facets))
             for name, facets in sides.items()
             if len(facets)
         }
@@ -94,7 +93,7 @@ def _quadrature(basis: Any) -> Quadrature:
     point = np.arange(basis.dx.size, dtype=dofs.dtype).reshape(basis.dx.shape)
     rows, columns = (index.ravel() for index in np.broadcast_arrays(dofs[:, :, None], point))
     matrix = sp.csr_array((entries.ravel(), (rows, columns)), shape=(basis.N, point.size))
-    return Quadrature(_points(basis), matrix, lambda u: np.asarray(basis.interpolate(u)).ravel())
+    return _points(basis), matrix, lambda u: np.asarray(basis.interpolate(u)).ravel()
 
 
 def _along(mesh: Any, facets: Nodes) -> Quadrature:

@@ -12,21 +12,16 @@ the user's own matrices.
     Reaction Equations, Springer, 2003.
 """
 
-import functools
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import sys
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..._arrays import Array, Nodes, Sparse
-from ..._errors import Breakdown
-from ..._input.fields import InTime
-from ..linalg.pattern import Dense, Pattern
-from .nonlinear import NonlinearDiffusion
+from ..._arrays import Array, highest
+from ..._input.sampling import Terms
+from ..linalg.pattern import Solve
 
-#: A Dirichlet value may exceed the ceiling by this fraction, as 0.1 + 0.2 exceeds 0.3.
-CEILING_ROUND_OFF = 1e-12
 #: A column sums to zero if its sum is within this fraction of the sum of its absolute values.
 #: That is nine times the machine epsilon: one rounding for each entry of a nine-point stencil.
 SUM_ROUND_OFF = 2e-15
@@ -34,121 +29,114 @@ SUM_ROUND_OFF = 2e-15
 
 @dataclass
 class Equations:
-    """M u' = A u + f(t), with given values at the Dirichlet nodes."""
+    """M u' = A u + f(t) + w r(u), with given values at the Dirichlet nodes."""
 
-    #: The places at which M and A can be nonzero. A matrix is an array of entries at those places.
-    pattern: Pattern | Dense
+    #: A `Pattern`, or `Dense`: where M and A can be nonzero. A matrix is an array of entries there.
+    pattern: Any
     #: The entries of M and A on that pattern. `matrix` is the part of A that is constant.
     mass: Array
     matrix: Array
-    #: The quadrature weight of each node, shaped like a state.
+    #: w: the quadrature weight of each node, shaped like a state.
     weights: Array
-    #: Whether the columns of A sum to zero, so that only f changes the mass.
+    #: The terms of f, and the Dirichlet values.
+    terms: Terms
+    #: Whether only f changes the mass.
     conservative: bool
-    #: The terms of f, each with the matrix that carries it onto the nodes.
-    sources: list[tuple[Sparse, InTime]] = field(default_factory=list)
-    fluxes: list[tuple[Sparse, InTime]] = field(default_factory=list)
-    #: The outside values of Robin conditions, likewise. What flows back out is part of A.
-    exchanges: list[tuple[Sparse, InTime]] = field(default_factory=list)
-    #: Dirichlet nodes and their values. Where two sets overlap, the later one counts.
-    values: list[tuple[Nodes, InTime]] = field(default_factory=list)
-    #: The rate at which a velocity carries u in through the boundary, per unit of u at each node.
-    inflow: Array | None = None
-    #: With a mobility, the parts of A that depend on u: diffusion, and what upwinding adds to it.
-    nonlinear: NonlinearDiffusion | None = None
-    upwinding: Callable[[Array], Array] | None = None
-    #: What the Dirichlet values may not exceed.
-    ceiling: float = np.inf
-    #: The largest cell Péclet number, with the mobility of a given state.
-    peclet: Callable[[Array], float] | None = None
+    #: The part of A that depends on u, as a `NonlinearDiffusion`, and the `Reaction` r.
+    nonlinear: Any = None
+    reaction: Any = None
+    #: With a velocity, the rate at which it carries u in through the boundary, per unit of u.
+    inflow: Any = None
+    #: With any flow, peclet(u) is the largest cell Péclet number, with the mobility of that state.
+    peclet: Any = None
 
-    @functools.cached_property
-    def dirichlet(self) -> NDArray[np.bool_]:
-        """Whether each node has a Dirichlet value."""
-        mask = np.zeros(self.weights.size, bool)
-        for nodes, _ in self.values:
-            mask[nodes] = True
-        return mask
-
-    @functools.cached_property
-    def moving(self) -> bool:
-        """Whether any Dirichlet value depends on time."""
-        return any(value.varies for _, value in self.values)
-
-    @functools.cached_property
-    def dirichlet_entries(self) -> Nodes:
-        """The entries in the rows of Dirichlet nodes, which a step replaces by the identity.
-
-        If the values are constant, their columns multiply a change of zero. They are then included,
-        so that a symmetric matrix stays symmetric.
-        """
-        assert isinstance(self.pattern, Pattern)
-        rows, columns = self.dirichlet[self.pattern.row], self.dirichlet[self.pattern.column]
-        return np.flatnonzero(rows if self.moving else rows | columns)
-
-    @functools.cached_property
-    def node_mass(self) -> Array:
-        """The column sums of M. Their product with u is the mass that the equations balance."""
-        M = self.pattern.matrix(self.mass)
-        return np.ones(M.shape[0]) @ M if self.lumped is None else self.lumped
-
-    @functools.cached_property
-    def lumped(self) -> Array | None:
-        """The diagonal of M, if it has no other entries."""
-        diagonal = self.mass.take(self.pattern.diagonal)
-        return diagonal if np.count_nonzero(self.mass) == np.count_nonzero(diagonal) else None
-
-    @property
-    def forced(self) -> bool:
-        """Whether any data depends on time."""
-        return any(data.varies for data in self.data)
-
-    @property
-    def data(self) -> tuple[InTime, ...]:
-        """All sources and boundary values."""
-        return tuple(data for _, data in [*self._loads, *self.values])
-
-    @property
-    def _loads(self) -> list[tuple[Sparse, InTime]]:
-        return self.sources + self.fluxes + self.exchanges
+    def __post_init__(self) -> None:
+        pattern, (sources, fluxes, exchanges, values) = self.pattern, self.terms
+        self.loads = [*sources, *fluxes, *exchanges]
+        self.data = tuple(data for _, data in [*self.loads, *values])
+        #: Whether any data depends on time, and whether a Dirichlet value does.
+        self.forced = any(data.varies for data in self.data)
+        self.moving = any(value.varies for _, value in values)
+        self._steady = None
+        self._steady = None if self.forced else self.load(0.0)
+        #: The column sums of M. Their product with u is the mass that the equations balance.
+        self.node_mass = pattern.column_sums(self.mass)
+        #: Whether each node is free of a Dirichlet value, and the indices of those that are not.
+        self.free = np.ones(self.weights.size, bool)
+        for nodes, _ in values:
+            self.free[nodes] = False
+        self.dirichlet = np.flatnonzero(~self.free)
+        self.free_weights = self.weights.ravel() * self.free
+        if values:  # A Dirichlet node's equation is the constraint 0 = g(t) − u, which has no mass.
+            row, column = self.free[pattern.row], self.free[pattern.column]
+            self.mass, self._kept, self._ones = (
+                self.mass * row,
+                row & column,
+                pattern.diagonal[~self.free],
+            )
+            self._coupled, self.conservative = np.flatnonzero(row & ~column), False
+        #: The diagonal of M, and whether it has no other entries.
+        self.diagonal = self.mass.take(pattern.diagonal)
+        self.lumped = np.count_nonzero(self.mass) == np.count_nonzero(self.diagonal)
 
     def entries(self, frozen: Array) -> Array:
         """A, with any mobility evaluated at `frozen`."""
-        if not self.nonlinear:
-            return self.matrix
-        added = self.upwinding(frozen) if self.upwinding else 0
-        return self.nonlinear.entries(frozen) + added + self.matrix
+        return self.nonlinear.entries(frozen) + self.matrix if self.nonlinear else self.matrix
 
-    def load(self, t: float) -> Array | float:
+    def with_slope(self, entries: Array, slope: Array | float) -> Array:
+        """A copy of these entries, with those of the term w × slope × u added."""
+        entries = entries.copy()
+        entries[self.pattern.diagonal] += self.free_weights * slope
+        return entries
+
+    def load(self, t: float) -> Any:
         """f(t), or the number 0 if it has no terms."""
-        return sum(spread @ term(t) for spread, term in self._loads)
+        if self._steady is not None:
+            return self._steady
+        return sum(spread @ term(t) for spread, term in self.loads)
 
     def with_boundary(self, u: Array, t: float) -> Array:
-        """A copy of `u`, with the Dirichlet values of time `t`."""
-        u = u.copy()
-        for nodes, value in self.values:
+        """`u` with the Dirichlet values of time `t`. If there are any, it is a copy."""
+        u = u.copy() if self.terms.values else u
+        for nodes, value in self.terms.values:
             u[nodes] = value(t)
-            if value.high - self.ceiling > CEILING_ROUND_OFF * abs(self.ceiling):
-                raise Breakdown(
-                    f"a Dirichlet value of boundary, {value.high:.7g}, is above "
-                    f"upper={self.ceiling:g}. Raise upper, or lower that value"
-                )
         return u
 
+    def factor(self, entries: Array) -> Solve:
+        """A function that solves with this matrix, but returns what it is given at Dirichlet nodes.
 
-def restore_mass(change: Array, node_mass: Array, inflow: float) -> None:
+        Their columns move to the right-hand side, so that a symmetric matrix stays symmetric. If
+        their values are constant, a step does not change them, and those columns multiply zero.
+        """
+        if not self.dirichlet.size:
+            return self.pattern.factor(entries)
+        reduced = entries * self._kept
+        reduced[self._ones] = 1
+        solve = self.pattern.factor(reduced)
+        if not self.moving:
+            return solve
+        rows, columns, given = (
+            a[self._coupled] for a in (self.pattern.row, self.pattern.column, entries)
+        )
+        return lambda b: solve(b - np.bincount(rows, given * b[columns], b.size))
+
+    def growth_rate(self, J: Array, mode: Array) -> float:
+        """The Rayleigh quotient vᵀ J v / vᵀ M v of a mode v. The fastest growth is at least that."""
+        v = mode * self.free / (highest(mode) or 1)
+        return float(v @ (self.pattern.matrix(J) @ v) / (v @ (self.free_weights * v) or 1))
+
+
+def restore_mass(u: Array, change: Array, node_mass: Array, inflow: float) -> None:
     """Take the round-off out of a step's mass balance, which a stiff A magnifies by dt ‖A‖.
 
-    `change` is corrected in place, so that node_mass · change = inflow. The defect is shared in
+    The `change` of `u` is corrected in place, so that node_mass · change = inflow. The defect is shared in
     proportion to the size of the change, so dry nodes stay dry.
     """
-    share = np.copysign(change, node_mass)
-    size = node_mass.dot(share)
-    if size > 0:
-        change -= (node_mass.dot(change) - inflow) / size * share
+    if abs(defect := inflow - node_mass.dot(change)) > sys.float_info.epsilon * node_mass.dot(u):
+        share = np.copysign(change, node_mass)
+        change += defect / (node_mass.dot(share) or np.inf) * share
 
 
-def keeps_mass(A: Sparse) -> bool:
+def keeps_mass(pattern: Any, A: Array) -> bool:
     """Whether the columns of A sum to zero, but for round-off."""
-    ones = np.ones(A.shape[0])
-    return bool((np.abs(ones @ A) <= SUM_ROUND_OFF * (ones @ abs(A))).all())
+    return (abs(pattern.column_sums(A)) <= SUM_ROUND_OFF * pattern.column_sums(abs(A))).all()

@@ -9,20 +9,18 @@ from typing import Any
 import scipy.sparse as sp
 
 from ..._arrays import Array, Sparse
-from ..._input.fields import InTime
+from ..._input.sampling import Terms
 from ..linalg.pattern import Dense, Pattern
 from .equations import Equations, keeps_mass
 
 
-def equations(M: Sparse, A: Any, weights: Array, source: InTime | None) -> Equations:
+def equations(M: Sparse, A: Any, weights: Array, terms: Terms) -> Equations:
     """The equations are stored as A is: sparse or dense."""
     n = weights.size
-    identity = sp.eye_array(n, format="csr")
-    sources = [(identity, source)] if source else []
     if not sp.issparse(A):
-        return Equations(Dense(n), M.toarray(), A, weights, keeps_mass(A), sources)
-    # A pattern is symmetric and includes the diagonal.
-    every = sp.hstack([A, A.T, M, M.T, identity], format="coo")
+        return Equations(Dense(n), M.toarray(), A, weights, terms, keeps_mass(Dense(n), A))
+    # A pattern is symmetric and includes the diagonal. Each matrix is one block of columns here.
+    every = sp.hstack([M, A, M.T, A.T, sp.eye_array(n)], format="coo")
     pattern = Pattern(every.row, every.col % n, n)
-    mass, matrix = pattern.entries(M), pattern.entries(A)
-    return Equations(pattern, mass, matrix, weights, keeps_mass(A), sources)
+    M, A = (pattern.total(every.data * (every.col // n == block)) for block in (0, 1))
+    return Equations(pattern, M, A, weights, terms, keeps_mass(pattern, A))

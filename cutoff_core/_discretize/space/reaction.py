@@ -6,14 +6,11 @@ in a finite time.
 """
 
 import contextlib
-from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from ..._arrays import Array, highest, lowest
 from ..._input.of_state import OfState
-from .equations import Equations
 
 #: r(TINY) stands for the limit of r at zero from above. It is our choice: far below any value that
 #: matters, and far above underflow, near 1e-308.
@@ -24,63 +21,40 @@ ROOT_POWER = 0.9
 
 
 class Reaction:
-    """A sum of functions. `parts` has each with its nodes, and its share of those nodes' areas."""
+    """The user's `function`, for one step at a time. The first step starts from `u` at time `t`."""
 
-    def __init__(self, parts: Sequence[tuple[OfState, Any, Any]], size: int) -> None:
-        self._parts, self._size = parts, size
-        self.functions = tuple(function for function, _, _ in parts)
-        self.varies = any(function.varies for function in self.functions)
-        #: The one function, if it covers all nodes.
-        self._whole = self.functions[0] if isinstance(parts[0][1], slice) else None
-        #: The least u that r is given: 0, or TINY at nodes where r jumps there.
-        self._least: Any = None
-        #: r(0) less its limit from above, if that is not zero.
-        self.jump: Array | None = None
-        #: Whether it has a jump or a root at any node.
-        self.empties: Any = False
+    def __init__(self, function: OfState, u: Array, t: float) -> None:
+        self.function = function
+        function(np.maximum(u, 0), t)  # Fail now if it is invalid for the initial state.
+        self._examine_zero(u.size, t)
+        self.start(u, t)
 
-    def __call__(self, u: Array, t: float) -> Array:
-        if self._whole:
-            return self._whole(u, t)
-        rate = np.zeros(u.size)
-        for function, nodes, share in self._parts:
-            rate[nodes] += share * function(u[nodes], t)
-        return rate
-
-    def derivative(self, u: Array, t: float, value: Array) -> Array:
-        """r′(u), given r(u)."""
-        if self._whole:
-            return self._whole.slope(u, value, t)
-        slope = np.zeros(u.size)
-        for function, nodes, share in self._parts:
-            slope[nodes] += share * function.slope(u[nodes], function(u[nodes], t), t)
-        return slope
-
-    def _examine_zero(self, t: float) -> None:
+    def _examine_zero(self, size: int, t: float) -> None:
         """Find the nodes with a jump or a root, from r(u) − r(0) at u = TINY and at √TINY.
 
         The ratio of the two is about 1 for a jump and √TINY for a smooth r. A root lies between.
+        The two factors of 2 below are margins around those ratios.
         """
-        # `_smooth` is 0 at nodes with a root, and 1 elsewhere, even at a jump. The two factors of 2
-        # below are margins around those ratios.
-        self._least, self._smooth = np.zeros(self._size), np.ones(self._size)
+        zero = near = far = np.zeros(size)
         with contextlib.suppress(Exception):  # r need not be defined at zero.
-            zero, near, far = (self(np.full(self._size, u), t) for u in (0.0, TINY, TINY**0.5))
-            rise, far_rise = np.abs(near - zero), np.abs(far - zero)
-            jumps = rise > far_rise / 2
-            self._least, self.jump = TINY * jumps, (zero - near) * jumps if jumps.any() else None
-            self._smooth[(rise > 2 * TINY**0.5 * far_rise) & ~jumps] = 0
-            self.empties = jumps.any() or not self._smooth.all()
+            zero, near, far = (self.function(np.full(size, u), t) for u in (0.0, TINY, TINY**0.5))
+        rise, far_rise = np.abs(near - zero), np.abs(far - zero)
+        jumps, steep = rise > far_rise / 2, rise > 2 * TINY**0.5 * far_rise
+        #: r(0) less its limit from above, and the least u that r is given: TINY at a jump, or 0.
+        self.jump, self._least = (zero - near) * jumps, TINY * jumps
+        #: Whether each node has a root, and whether any has a root or a jump.
+        self._root, self.empties = steep & ~jumps, steep.any()
 
     def start(self, u: Array, t: float) -> None:
-        """Set `value`, `slope` and its largest entry `steepest`, for a step from `u`."""
-        if self.varies or self._least is None:
-            self._examine_zero(t)
+        """Set r′ as `slope` and its largest entry `steepest`, for a step from `u`."""
+        if self.function.varies:
+            self._examine_zero(u.size, t)
         self._u = np.maximum(u, self._least)
-        self.value = self(self._u, t)
-        self.slope = self.derivative(self._u, t, self.value)
-        if self.empties:  # A node is negative only without cutoff. See `continued`.
-            self.slope *= np.where(u < 0, self._smooth, 1)
+        self._start, self._value = (u, t), self.function(self._u, t)
+        self.slope = self._outer_slope = self.function.slope(self._u, self._value, t)
+        if self.empties:  # See `continued`. A node is negative only without cutoff.
+            self._outer_slope = self.slope * ~self._root
+            self.slope = np.where(u < 0, self._outer_slope, self.slope)
         self.steepest = highest(self.slope)
 
     def continued(self, u: Array, t: float) -> Array:
@@ -89,17 +63,20 @@ class Reaction:
         A jump is taken from above, which makes the sink smooth and leaves it to cutoff to stop it.
         A root is continued as a constant: its slope would throw the stage back above zero.
         """
-        within, most = np.maximum(u, self._least), self.functions[0].most
-        if most == np.inf and lowest(u) >= 0:
-            return self(within, t)
-        within = np.minimum(within, most)
-        return self(within, t) + self._smooth * self.slope * (u - within)
+        within = np.maximum(u, self._least)
+        if self.function.most < np.inf:
+            within = np.minimum(within, self.function.most)
+        known = u is self._start[0] and t == self._start[1]
+        value = self._value if known else self.function(within, t)
+        if self.function.most == np.inf and lowest(u) >= 0:
+            return value
+        return value + self._outer_slope * (u - within)
 
     def capped_slope(self, cap: float) -> Array:
         """The slope at the start of the step, with that of a growing root lowered to `cap`."""
-        return (
-            cap_roots(self._u, self.value, self.slope, cap) if self.steepest > cap else self.slope
-        )
+        if self.steepest <= cap:
+            return self.slope
+        return cap_roots(self._u, self._value, self.slope, cap)
 
     def stop_at_zero(self, raw: Array, error: Array, dt: float, cut_at_zero: bool) -> Array:
         """Correct the end of a step, at nodes that a root or a jump has emptied.
@@ -110,11 +87,9 @@ class Reaction:
         A jump went on draining its node below zero. That part is given back here, so that it does
         not count as mass which cutoff added.
         """
-        emptied = (self._smooth == 0) & (self._u + dt * self.value < 0) & (raw < error)
+        emptied = self._root & (self._u + dt * self._value < 0) & (raw < error)
         raw = np.where(emptied, np.minimum(raw, 0), raw)
-        if self.jump is not None and cut_at_zero:
-            return np.where(raw < 0, np.minimum(raw + dt * self.jump, 0), raw)
-        return raw
+        return np.where((raw < 0) & cut_at_zero, np.minimum(raw + dt * self.jump, 0), raw)
 
 
 def cap_roots(u: Array, value: Array, slope: Array, cap: float) -> Array:
@@ -123,10 +98,3 @@ def cap_roots(u: Array, value: Array, slope: Array, cap: float) -> Array:
     A source like √u is steep near zero, but only for an instant: that is no fast growth.
     """
     return np.where(slope * u <= ROOT_POWER * value, np.minimum(slope, cap), slope)
-
-
-def growth_rate(ode: Equations, jacobian: Array, mode: Array) -> float:
-    """The Rayleigh quotient vᵀ J v / vᵀ M v of the mode v. The fastest growth is at least that."""
-    mode = mode * ~ode.dirichlet / (highest(mode) or 1)
-    size = mode @ (ode.weights.ravel() * mode)
-    return float(mode @ (ode.pattern.matrix(jacobian) @ mode) / (size or 1))

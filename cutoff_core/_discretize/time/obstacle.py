@@ -13,31 +13,32 @@ That a cut is the Lagrange multiplier of this problem is shown by Q. Cheng and J
 arXiv:2107.00504.
 """
 
+import math
+
 import numpy as np
 
 from ..._arrays import Array
 from ..._bounds import Bounds
 
-#: The shares of a step at which a path is examined, besides its end. They are our choice: early,
-#: halfway and late, to find about where a node is lowest.
-SAMPLES = np.array([[0.2], [0.5], [0.8]])
-#: The cubic through both ends' values and slopes is u + HERMITE @ (change, dt F(u), dt F(new)).
-HERMITE = SAMPLES * np.hstack(
-    [SAMPLES * (3 - 2 * SAMPLES), (1 - SAMPLES) ** 2, SAMPLES**2 - SAMPLES]
-)
+#: The shares θ of a step at which a path is examined. Their number is our choice: between them, a
+#: parabola dips by at most a thousandth of its height over the whole step.
+_THETA = np.linspace(0, 1, 33)
+#: The Bernstein polynomials C(3, k) θᵏ (1 − θ)³⁻ᵏ, which take a cubic's control points to its path.
+_BERNSTEIN = np.transpose([math.comb(3, k) * _THETA**k * (1 - _THETA) ** (3 - k) for k in range(4)])
 
 
-def missed_lift(path: Array, new: Array, bounds: Bounds) -> Array:
+def missed_lift(u: Array, early: Array, late: Array, new: Array, bounds: Bounds) -> Array:
     """The part of ∫ λ dt that the cut misses: max(min(new, floor) − min path, 0) at each node.
 
-    That is how far the reflected value is from the cut one. `path` has a row for each of SAMPLES.
+    The path from `u` to `new` is a cubic, given by its two inner Bézier control points,
+
+        early = u + dt u′(start) / 3,    late = new − dt u′(end) / 3.
+
+    A cubic lies between its least and its greatest control point, so few nodes need a look.
     """
-    missed = np.minimum(new, bounds.floor) - np.minimum.reduce(path)
-    if bounds.ceiling < np.inf:
-        missed = np.maximum(missed, np.maximum.reduce(path) - np.maximum(new, bounds.ceiling))
-    return np.maximum(missed, 0)
-
-
-def hermite_path(u: Array, new: Array, first: Array, last: Array, dt: float) -> Array:
-    """The path of a step whose rates at its two ends are `first` and `last`."""
-    return u + HERMITE @ np.array([new - u, dt * first, dt * last])
+    low, high, missed = np.minimum(new, bounds.floor), np.maximum(new, bounds.ceiling), 0 * new
+    near = np.flatnonzero((np.minimum(early, late) < low) | (np.maximum(early, late) > high))
+    if near.size:
+        path = _BERNSTEIN.dot([u[near], early[near], late[near], new[near]])
+        missed[near] = np.maximum(low[near] - path, path - high[near]).max(axis=0, initial=0)
+    return missed

@@ -11,15 +11,13 @@ A node may end where the tangent no longer fits, as when a saturated uptake runs
 step is then taken again with v moved there, which is Newton's method kept to nonnegative values.
 """
 
-from collections.abc import Callable
+import functools
 
 import numpy as np
 
 from ..._arrays import Array, all_finite, highest, lowest
 from ..._errors import Breakdown
-from ..space.equations import Equations
-from ..space.reaction import TINY, Reaction, cap_roots, growth_rate
-from .methods import Tableau
+from ..space.reaction import TINY, cap_roots
 from .stages import StageSolver
 
 #: A tangent fits if it misses at most the first share of a node's change, plus the second share
@@ -37,38 +35,36 @@ MAX_ZEROS = 2
 
 
 class ReactingStages(StageSolver):
-    def __init__(self, ode: Equations, method: Tableau, reaction: Reaction) -> None:
-        super().__init__(ode, method)
-        self._reaction, self._free = reaction, 1.0 * ~ode.dirichlet
-        self._weights = ode.weights.ravel() * self._free
-
     def step(self, u: Array, t: float, dt: float, frozen: Array) -> Array:
-        A, v, middle = self._ode.entries(frozen), np.maximum(frozen, 0), t + dt / 2
-        self._small, zeros = NEAR_ZERO * highest(u * (u > TINY)), np.zeros(u.size, int)
+        ode, middle, zeros = self._ode, t + dt / 2, np.zeros(u.size, int)
+        transport, v = ode.entries(frozen), np.maximum(frozen, 0)
+        self._r, self._small = ode.reaction.function, NEAR_ZERO * highest(u * (u > TINY))
         for _ in range(MAX_TANGENTS):
             value, slope = self._linearize(v, middle)
             if growing := highest(slope) * dt > 1:
                 slope = cap_roots(v, value, slope, 1 / dt)
-            entries = A.copy()
-            entries[self._ode.pattern.diagonal] += self._weights * slope
-            if growing:
-                self._refuse_growth(entries, v * np.maximum(slope * dt - 1, 0), dt)
-            solve = self._factor(entries, self._method.gamma * dt)
-            new = self._advance(u, t, dt, entries, solve, self._load(v, value, slope))
-            if not all_finite(new):
+            A = ode.with_slope(transport, slope)
+            # An implicit step damps a mode that grows much within it, or even changes its sign.
+            if growing and (rate := ode.growth_rate(A, v * np.maximum(slope * dt - 1, 0))) * dt > 1:
+                raise Breakdown(
+                    f"the reaction makes the solution grow at a rate of {rate:.3g}, which a step "
+                    f"of {dt:.3g} cannot follow. It may be blowing up. If not, use a smaller dt, "
+                    "or leave it out"
+                )
+            load = functools.partial(self._load, v, value, slope)
+            if not all_finite(new := self._advance(u, t, dt, A, self._factor(A, dt), load)):
                 return new
 
             end, change = np.maximum(new, 0), np.abs(new - u)
             allowed = MISS * change + MISS_OF_LARGEST * highest(change) + self._small
             tangent = value + slope * (end - v)
-            missed = np.abs(self._reaction(end, middle) - tangent) * self._free
-            if highest(dt * missed - allowed) <= 0:
+            if highest(dt * np.abs(self._r(end, middle) - tangent) * ode.free - allowed) <= 0:
                 return new
             # What was missed moves a stiff node less, if it is stiff where it ended too. Without
             # that, the round-off in a very stiff rate would never fit.
             end_value, end_slope = self._linearize(end, middle)
             stiffness = np.maximum(-np.maximum(slope, end_slope), 0)
-            unfit = np.abs(end_value - tangent) * self._free > allowed * (1 / dt + stiffness)
+            unfit = np.abs(end_value - tangent) * ode.free > allowed * (1 / dt + stiffness)
             zeros += unfit & (end == 0)
             unfit &= (zeros < MAX_ZEROS) | (end > 0) | ((end_value >= 0) & (end_slope > 0))
             if not unfit.any():
@@ -81,27 +77,15 @@ class ReactingStages(StageSolver):
     def _linearize(self, v: Array, t: float) -> tuple[Array, Array]:
         """The value and the slope of the tangent at `v`, or near zero of the chord."""
         low = v < self._small
-        value = self._reaction(v * ~low, t)
-        slope = self._reaction.derivative(v, t, value)
+        value = self._r(v * ~low, t)
+        slope = self._r.slope(v, value, t)
         if lowest(v) >= self._small:
             return value, slope
-        chord = (self._reaction(np.maximum(v, self._small), t) - value) / self._small
+        chord = (self._r(np.maximum(v, self._small), t) - value) / self._small
         return value + low * chord * v, np.where(low, chord, slope)
 
-    def _load(self, v: Array, value: Array, slope: Array) -> Callable[[float], Array]:
+    def _load(self, v: Array, value: Array, slope: Array, t: float) -> Array:
         """f(t) + w (r(v, t) − r′ v): the data, and the part of the tangent that is not in A."""
-        w = self._weights
-        if not self._reaction.varies:
-            offset = w * (value - slope * v)
-            return lambda t: self._data(t) + offset
-        v = v * (v >= self._small)
-        return lambda t: self._data(t) + w * (self._reaction(v, t) - slope * v)
-
-    def _refuse_growth(self, entries: Array, mode: Array, dt: float) -> None:
-        """An implicit step damps a mode that grows much within it, or even changes its sign."""
-        if (rate := growth_rate(self._ode, entries, mode)) * dt > 1:
-            raise Breakdown(
-                f"the reaction makes the solution grow at a rate of {rate:.3g}, which a step of "
-                f"{dt:.3g} cannot follow. It may be blowing up. If not, use a smaller dt, or "
-                "leave it out"
-            )
+        if self._r.varies:
+            value = self._r(v := v * (v >= self._small), t)
+        return self._ode.load(t) + self._ode.free_weights * (value - slope * v)

@@ -27,13 +27,15 @@ from ..._arrays import Array
 DAMPING = 2 / 13
 #: s² − 1 must be at least this times dt ρ. It is 1 / 0.65.
 STAGES_SQUARED = 1.54
+#: The reference's margin on the spectral radius, which may grow during a step.
+RADIUS_MARGIN = 1.2
 #: Round-off grows like s², so the reference limits s. Here an implicit step takes over.
 MAX_STAGES = 1000
 
 
 def stage_count(dt: float, radius: float) -> float:
     """The fewest stages that are stable for this spectral radius. Infinite if too many."""
-    needed = math.sqrt(1 + STAGES_SQUARED * dt * radius)
+    needed = math.sqrt(1 + STAGES_SQUARED * dt * RADIUS_MARGIN * radius)
     return 1 + math.floor(needed) if needed < MAX_STAGES else math.inf
 
 

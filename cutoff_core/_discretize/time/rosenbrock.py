@@ -5,7 +5,7 @@ start of the step, stage i solves one linear system for its increment k_i:
 
     (M / (γ dt) − J) k_i = F(t + α_i dt, u + Σ a_ij k_j) + M Σ c_ij k_j / dt + d_i dt ∂F/∂t.
 
-All stages share one factorization. `rodas` has the coefficients and their source.
+All stages share one factorization. `rosenbrock_methods` has the coefficients and their source.
 
 F and J come from `Rate`, in `space/rate.py`. Read `_step` first: it is the plain method.
 
@@ -15,15 +15,18 @@ is found by the primal–dual active set method: guess, solve, and correct the g
 K. Ito and K. Kunisch, SIAM J. Optim. 13 (2002) 865–888).
 """
 
+import functools
 import math
+from typing import Any
 
 import numpy as np
 
-from ..._arrays import Array, Nodes, highest
+from ..._arrays import Array, highest
 from ..space.equations import restore_mass
 from ..space.rate import Rate
-from ..system import Trial
-from . import obstacle, rodas
+from ..system import Stepper, Trial
+from .obstacle import missed_lift
+from .rosenbrock_methods import Method
 
 #: ∂F/∂t is a forward difference over this share of the step. It is our choice, between the
 #: truncation error of a longer difference and the round-off of a shorter one.
@@ -31,128 +34,110 @@ TIME_DIFFERENCE = 1e-6
 #: How often a try may guess the active nodes: our limit on its cost, since each guess solves all
 #: the stages again. What is still wrong after that counts as error.
 GUESSES = 4
-#: For each stage, the matrix that takes (u, k_1, k_2, ...) to u + Σ a_ij k_j and Σ c_ij k_j.
-_SUMS = [np.array([(1, *a), (0, *c)]) for a, c in zip(rodas.A, rodas.C)]
-#: u + _PATH @ k is the state at a few times within the step, one row each.
-_PATH = rodas.dense_output(obstacle.SAMPLES)
 
 
-class Rosenbrock:
-    """A `Stepper`. Without `obstacle` it takes no notice of the bounds: no node is active."""
+class Rosenbrock(Stepper):
+    """Unless `Rate.obstacle` is set, it takes no notice of the bounds: no node is active."""
 
     # The estimate is the local error of a solution of order 3, so it goes as dt⁴.
     order, averaged = 4, True
 
-    def __init__(self, rate: Rate, obstacle: bool) -> None:
-        self._rate, self._ode, self.obstacle = rate, rate.ode, obstacle
-        self.reuses_factors = rate.linear
+    def __init__(self, rate: Rate, method: Method, accurate: Any = None) -> None:
+        self._rate, self._ode, self._method = rate, rate.ode, method
+        self.reuses_factors, self._accurate = rate.linear, accurate
         #: The dt and the active nodes for which the matrix was last factored.
-        self._factored: tuple[float, bytes] | None = None
-        # A Dirichlet node's equation is the constraint 0 = g(t) − u, which has no mass.
-        self._free, self._mass = ~rate.ode.dirichlet, rate.ode.mass.copy()
-        if rate.dirichlet.size:
-            self._mass[rate.ode.dirichlet_entries] = 0
-        #: How strongly each node acts on the others: its column sum of |A|, off the diagonal.
-        A, pattern = np.abs(rate.ode.matrix), rate.ode.pattern
-        self._influence = np.ones(pattern.n) @ pattern.matrix(A) - A.take(pattern.diagonal)
-        #: The state that the latest try was given, the one that it reached, and when.
-        self._given: Array | None = None
-        self._reached, self._end = np.zeros(0), math.nan
+        self._factored: Any = None
+        #: Whether the latest try passed a bound by more than atol.
+        self._passed = False
+        #: Rows for u, k_1, k_2, ... Each sum in the method is a small matrix times some of them.
+        self._known = np.empty((len(method.weights) + 1, rate.ode.weights.size))
+        a = method.a + [[0] * len(c) for c in method.c[len(method.a) :]]
+        self._sums = [np.array([[1, *a], [0, *c]]) for a, c in zip(a, method.c)]
+        # The rows give the error, the change, and the control points of `obstacle.missed_lift`.
+        w, (q, r) = np.array(method.weights), np.array(method.bend)
+        sums = [method.error, w, (w + q) / 3, (2 * w + q + r) / 3]
+        self._results = np.column_stack([[0, 0, 1, 1], sums])
 
-    def attempt(self, u: Array, t: float, dt: float) -> Trial:
-        """Try one step. Its result may pass the bounds: `march` cuts it if it is kept."""
-        rate = self._rate
-        if u is not self._given:  # A new step, rather than a retry.
-            rate.start(u, t)
-            self._given, self._F_start = u, rate(rate.t, rate.u)
-            if not math.isclose(t, self._end):  # Another method took the last step, or none did.
-                self._reached = u
-            self._last_cut = 0.0 if self.obstacle else highest(np.abs(u - self._reached))
-        if self.obstacle:
-            new, error = self._step_within_bounds(dt)
-        else:
-            new, error, _ = self._step(dt, np.zeros(0, int))
-            # The last cut left a kink, whose decay would otherwise keep every step short.
-            error = np.maximum(error - self._last_cut, 0)
-        self._reached, self._end = new, t + dt
-        # The controller takes the root of this order, so it shortens dt in proportion to `growth`.
-        return Trial(rate.stop_sinks(new, error, dt), error, rate.growth(dt) ** self.order)
+    def choose(self, u: Array, t: float, dt: float) -> Stepper:
+        """Growth adds up the errors of many steps, so it is left to the more accurate method."""
+        self._rate.start(u, t)
+        growing = self._accurate and self._ode.reaction and self._ode.reaction.steepest > 0
+        return self._accurate if growing else self
 
-    def _step_within_bounds(self, dt: float) -> tuple[Array, Array]:
-        """The new state and the size of its error, which includes that of cutting it."""
-        u, bounds = self._rate.u, self._rate.bounds
+    def attempt(self, u: Array, t: float, dt: float, atol: float) -> Trial:
+        rate, bounds, free = self._rate, self._rate.bounds, self._ode.free
+        u, F, J = rate.u, rate(rate.t, rate.u), rate.jacobian(dt, atol)
         # The first guess: the nodes that passed a bound in the latest try will do so again.
-        new, cut = self._reached, bounds.clip(self._reached)
+        new, active = rate.reached, None
         for _ in range(GUESSES):
-            # Active: it ended beyond a bound, began on that bound, and has no Dirichlet value.
-            active = (cut != new) & (cut == u) & self._free
-            new, error, k = self._step(dt, nodes := active.nonzero()[0])
-            path, cut = u + _PATH.dot(k), bounds.clip(new)
-            if not nodes.size and bounds.contain(path) and bounds.contain(new):
-                return new, error
+            if self._passed:  # Active: it ended beyond a bound, and began on that bound.
+                cut = bounds.clip(new)
+                active = (cut != new) & (cut == u) & free
+                active = active if np.count_nonzero(active) else None
+            error, states = self._step(dt, F, J, active)
+            new, self._passed = states[0], rate.obstacle and bounds.depth(states) > atol
+            if active is None and not self._passed:  # The usual case.
+                return rate.finish(new, error, dt, self.order)
             # The other nodes saw an active node at u and a free one at `new`, but it is at `cut`.
             # They are wrong by at most as much, and by less if they had no time to respond.
-            misjudged = np.abs(np.where(active, u, new) - cut) * self._free
+            cut = bounds.clip(new)
+            seen = new if active is None else np.where(active, u, new)
             # The share that they respond to is about dt |J| / M, and at most 1.
-            misjudged *= np.fmin(np.fmax(self._abs_J_ii, self._influence) / abs(self._diagonal), 1)
+            coupling = np.fmax(np.abs(J.take(self._ode.pattern.diagonal)), self._influence)
+            misjudged = np.abs(seen - cut) * np.fmin(dt * coupling / abs(self._ode.diagonal), 1) * free
             # Another guess can only help at nodes that began on a bound.
-            if highest(misjudged * (active | (cut == u))) <= highest(error):
+            if highest(misjudged * ((seen == u) | (cut == u))) <= highest(error):
                 break
-        return new, error + misjudged + obstacle.missed_lift(path, new, bounds) * self._free
+        error += misjudged + missed_lift(u, states[1], states[2], new, bounds) * free
+        return rate.finish(new, error, dt, self.order)
 
-    def _step(self, dt: float, active: Nodes) -> tuple[Array, Array, Array]:
-        """The new state, the size of its error, and the stages' increments."""
-        ode, rate = self._ode, self._rate
-        if not (rate.linear and self._factored == (dt, active.tobytes())):
-            self._factor(dt, active)
-        k = self._increments(dt, active)
-        change, error = rodas.WEIGHTS.dot(k), np.abs(k[-1])
-        if rate.inflow is not None:
-            restore_mass(change, ode.node_mass, dt * rate.inflow)
-        if rate.moving:  # The Dirichlet values are known exactly.
-            return ode.with_boundary(rate.u + change, rate.t + dt), error * self._free, k
-        return rate.u + change, error, k
-
-    def _factor(self, dt: float, active: Nodes) -> None:
-        """Factor M / (γ dt) − J. Both matrices are flat arrays of entries on one pattern."""
-        ode, dirichlet, pattern = self._ode, self._rate.dirichlet, self._ode.pattern
-        mass, J = self._mass * (1 / dt), self._rate.jacobian(dt)
-        self._abs_J_ii = np.abs(J.take(pattern.diagonal))
-        if active.size:
-            columns = pattern.in_columns(active)
-            J.put(columns, 0)
-            if ode.lumped is None:  # Lumping the column of M keeps its sum, and so the mass.
-                mass.put(columns, 0)
-                mass.put(pattern.diagonal[active], ode.weights.take(active) / dt)
-        if dirichlet.size:  # The derivative of the constraint g(t) − u.
-            J[ode.dirichlet_entries] = 0
-            J[pattern.diagonal[dirichlet]] = -1
-        self._diagonal = mass.take(pattern.diagonal)  # That of M / dt.
-        self._times_mass = pattern.product(mass) if ode.lumped is None else self._diagonal.__mul__
-        self._solve = pattern.factor(mass * (1 / rodas.GAMMA) - J)
-        self._factored = dt, active.tobytes()
-
-    def _increments(self, dt: float, active: Nodes) -> Array:
-        """Solve the stages in turn, and return the increments k, one row each."""
-        rate, u, t = self._rate, self._rate.u, self._rate.t
-        known, on_bounds = np.empty((len(_SUMS) + 1, u.size)), u[active]
-        known[0], F = u, self._F_start
+    def _step(self, dt: float, F: Array, J: Array, active: Any) -> tuple[Array, Array]:
+        """The size of the error, and rows for the new state and the two control points of its path."""
+        rate, method, known = self._rate, self._method, self._known
+        u, t, key = rate.u, rate.t, (dt, active is None or active.tobytes())
+        if not (rate.linear and self._factored == key):
+            self._factor(dt, J, active)
+            self._factored = key
         if rate.forced:
             later = math.nextafter(t + TIME_DIFFERENCE * dt, math.inf)
             F_t = (rate(later, u) - F) * (dt / (later - t))  # dt ∂F/∂t.
-        for i, sums in enumerate(_SUMS):
+        known[0], right = u, F
+        for i, d in enumerate(method.d):
             if i:
-                both = sums.dot(known[: i + 1])  # u + Σ a_ij k_j, and Σ c_ij k_j.
-                both[0][active] = on_bounds
-                F = rate(t + rodas.ALPHA[i] * dt, both[0])
-                F += self._times_mass(both[1])  # M Σ c_ij k_j / dt.
-            known[i + 1] = self._solve(F + rodas.D[i] * F_t if rate.forced else F)
-        return known[1:]
+                both = self._sums[i - 1].dot(known[: i + 1])  # u + Σ a_ij k_j, and Σ c_ij k_j.
+                if i <= len(method.a):
+                    state = both[0] if active is None else np.where(active, u, both[0])
+                    F = rate(t + method.alpha[i] * dt, state)
+                right = F + self._times_mass(both[1])  # M Σ c_ij k_j / dt.
+            known[i + 1] = self._solve(right + d * F_t if rate.forced else right)
+        results = self._results.dot(known)
+        error, new = np.abs(results[0]), results[1]
+        if rate.inflow is not None:
+            restore_mass(u, new, self._ode.node_mass, dt * rate.inflow)
+        new += u  # Until now, it was the change.
+        if self._ode.moving:  # The Dirichlet values are known exactly.
+            new[:], error = self._ode.with_boundary(new, t + dt), error * self._ode.free
+        return error, results[1:]
 
-    def load(self, t: float) -> Array:
-        return self._rate(t, self._rate.u)
+    def _factor(self, dt: float, J: Array, active: Any) -> None:
+        """Factor M / (γ dt) − J. Both matrices are flat arrays of entries on one pattern."""
+        ode, pattern, mass = self._ode, self._ode.pattern, self._ode.mass
+        if active is not None:
+            kept = ~active.take(pattern.column)
+            J = J * kept
+            if not ode.lumped:  # Lumping the column of M keeps its sum, and so the mass.
+                mass = mass * kept
+                mass.put(pattern.diagonal[active], ode.weights[active])
+        self._times_mass = (ode.diagonal / dt).__mul__ if ode.lumped else pattern.product(mass / dt)
+        self._solve = ode.factor(mass * (1 / (self._method.gamma * dt)) - J)
+
+    @functools.cached_property
+    def _influence(self) -> Array:
+        """How strongly each node acts on the others: its column sum of |A|, off the diagonal."""
+        A, pattern = np.abs(self._ode.matrix), self._ode.pattern
+        return pattern.column_sums(A) - A.take(pattern.diagonal)
 
     def response(self, impulse: Array) -> Array:
         """(M − γ dt J)⁻¹ `impulse`. A constraint follows its data at once, and misses nothing."""
-        assert self._factored
-        return self._solve(impulse / (rodas.GAMMA * self._factored[0])) * (self._diagonal != 0)
+        change = self._solve(impulse / (self._method.gamma * self._factored[0]))
+        return change * (self._ode.diagonal != 0)

@@ -30,7 +30,7 @@ def plane(width, above=-1.0):
 def stored(matrix):
     matrix = matrix.tocoo()
     pattern = Pattern(matrix.row, matrix.col, matrix.shape[0])
-    return pattern, pattern.entries(matrix)
+    return pattern, pattern.total(matrix.data)
 
 
 KINDS = {
@@ -62,7 +62,7 @@ def test_the_factorization_fits_the_matrix(kind, monkeypatch):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_singular_matrix_is_a_breakdown(kind):
     pattern, entries = stored(KINDS[kind][0])
-    entries[pattern.in_columns(np.array([2]))] = 0
+    entries[pattern.column == 2] = 0
     with pytest.raises(Breakdown, match="singular"):
         pattern.factor(entries)
 
@@ -71,7 +71,7 @@ def test_a_dense_matrix():
     matrix, x = line(5, above=-2).toarray(), np.arange(5.0)
     dense = Dense(5)
     assert dense.factor(matrix)(dense.product(matrix)(x)) == pytest.approx(x)
-    matrix.ravel()[dense.in_columns(np.array([2]))] = 0
+    matrix *= dense.column != 2
     assert not matrix[:, 2].any()
     with pytest.raises(Breakdown, match="singular"):
         dense.factor(matrix)

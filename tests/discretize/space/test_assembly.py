@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-import scipy.sparse as sp
 from skfem import Basis, ElementTriP1, MeshTri
 
 import cutoff_core as cc
+from cutoff_core._discretize.linalg.pattern import Dense
 from cutoff_core._discretize.space.assembly import assemble
 from cutoff_core._discretize.space.differences import Differences
 from cutoff_core._discretize.space.elements import Elements
@@ -19,10 +19,10 @@ GRID, MESH = cc.Grid(4, [(0, 1), (0, 1)]), MeshTri.init_tensor(X, X)
 spaces = pytest.mark.parametrize("space", [GRID, MESH], ids=["grid", "mesh"])
 
 
-def equations(space, upwind=False, mobility=None, **data):
+def equations(space, upwind=False, mobility=None, ceiling=np.inf, **data):
     grid = isinstance(space, cc.Grid)
     cells = Differences(space, "nine-point") if grid else Elements(space, lumped=False)
-    return assemble(cells, sample(cc.Diffusion(1, **data), cells), upwind, mobility)
+    return assemble(cells, sample(cc.Diffusion(1, **data), cells, ceiling), upwind, mobility)
 
 
 def matrix(ode):
@@ -59,7 +59,7 @@ def test_upwinding_leaves_no_negative_coupling_and_keeps_the_mass(space):
     A = matrix(ode)
     assert (A - np.diag(A.diagonal())).min() > -1e-15
     assert A.sum(axis=0) == pytest.approx(0)
-    assert ode.lumped is not None
+    assert ode.lumped
 
 
 @spaces
@@ -71,7 +71,7 @@ def test_upwinding_leaves_a_slow_flow_alone(space):
 
 
 def test_upwinding_with_a_mobility_lumps_the_mass_even_for_a_slow_flow():
-    assert equations(MESH, True, np.sqrt, velocity=[0.1, 0]).lumped is not None
+    assert equations(MESH, True, np.sqrt, velocity=[0.1, 0]).lumped
 
 
 @spaces
@@ -89,8 +89,8 @@ def test_neither_divergence_nor_round_off_is_inflow():
 
 
 def test_round_off_does_not_hide_that_mass_is_kept():
-    assert keeps_mass(sp.csr_array([[0.1], [0.2], [-0.3]]))
-    assert not keeps_mass(sp.csr_array([[0.1], [0.2], [-0.3 + 1e-13]]))
+    assert keeps_mass(Dense(1), np.array([[0.1], [0.2], [-0.3]]))
+    assert not keeps_mass(Dense(1), np.array([[0.1], [0.2], [-0.3 + 1e-13]]))
 
 
 @spaces
@@ -100,8 +100,7 @@ def test_a_robin_coefficient_of_zero_is_a_closed_wall(space):
 
 
 def test_a_dirichlet_value_may_exceed_the_ceiling_by_round_off():
-    ode = equations(GRID, boundary=cc.Dirichlet(lambda t, x, y: 0.1 + 0.2 + t))
-    ode.ceiling = 0.3
+    ode = equations(GRID, ceiling=0.3, boundary=cc.Dirichlet(lambda t, x, y: 0.1 + 0.2 + t))
     assert ode.with_boundary(np.zeros(25), 0).max() > 0.3
     with pytest.raises(Breakdown, match="above upper"):
         ode.with_boundary(np.zeros(25), 1e-9)
@@ -111,13 +110,13 @@ def test_a_dirichlet_value_may_exceed_the_ceiling_by_round_off():
 def test_neighbouring_sides_share_a_call_and_the_later_one_sets_a_corner(space):
     one = cc.Dirichlet(1)
     ode = equations(space, boundary={"left": one, "right": one, "top": cc.Dirichlet(2)})
-    assert len(ode.values) == 2
+    assert len(ode.terms.values) == 2
     assert np.bincount(ode.with_boundary(np.zeros(25), 0).astype(int)).tolist() == [12, 8, 5]
 
 
 def test_a_side_of_a_mesh_may_be_crooked_by_round_off():
     crooked = MeshTri(MESH.p + 1e-13 * MESH.p[::-1], MESH.t)
-    assert equations(crooked, boundary={"left": cc.Dirichlet(1)}).dirichlet.sum() == 5
+    assert equations(crooked, boundary={"left": cc.Dirichlet(1)}).dirichlet.size == 5
 
 
 def test_a_side_that_names_its_facets_twice_counts_them_once():

@@ -28,9 +28,9 @@ def test_rodas_is_fourth_order_and_so_is_its_estimate_of_one_step():
     for steps in (20, 40, 80):
         ode = system(problem, cc.Grid(2, (0, 1)))
         u, dt = ode.initial, 4 / steps
-        estimates.append(ode.choose(u, 0, dt).attempt(u, 0, dt / 10).error[0])
+        estimates.append(ode.stepper.choose(u, 0, dt).attempt(u, 0, dt / 10, 0).error[0])
         for t in dt * np.arange(steps):
-            u = ode.choose(u, t, dt).attempt(u, t, dt).state
+            u = ode.stepper.choose(u, t, dt).attempt(u, t, dt, 0).state
         errors.append(abs(u[0] - 1 / (1 + np.sin(4))))
     assert orders(errors) == pytest.approx(4, abs=0.4)
     assert orders(estimates) == pytest.approx(4, abs=0.4)
@@ -73,7 +73,7 @@ def test_the_jacobian_of_a_mobility_is_the_derivative_of_its_rate(space):
     assert term.times(u, v) == pytest.approx(ode.pattern.matrix(term.entries(u)) @ v)
     ahead, behind = u + 1e-5 * v, u - 1e-5 * v
     slope = (term.times(ahead, ahead) - term.times(behind, behind)) / 2e-5
-    assert ode.pattern.matrix(term.jacobian(u)) @ v == pytest.approx(slope, abs=1e-4)
+    assert ode.pattern.matrix(term.jacobian(u, 0)) @ v == pytest.approx(slope, abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,7 @@ def test_the_jacobian_of_a_mobility_is_the_derivative_of_its_rate(space):
 )
 def test_explicit_steps_are_left_where_they_are_costly_or_unstable(terms, dt, kind):
     ode = system(cc.Diffusion(1, **terms), SQUARE)
-    assert isinstance(ode.choose(ode.initial, 0, dt), kind)
+    assert isinstance(ode.stepper.choose(ode.initial, 0, dt), kind)
 
 
 def test_a_2d_fisher_wave_has_the_mass_of_a_converged_run():
