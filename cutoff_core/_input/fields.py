@@ -176,6 +176,8 @@ def tensor(value: Any, points: Points, sampled: bool = False) -> Array:
 
     If it was `sampled` at those points, its entries may be arrays.
     """
+    if type(value) is float and 0 <= value < np.inf:  # The usual case needs no other check.
+        return np.multiply.outer(np.eye(len(points)), np.full(points[0].shape, value))
     given, d, shape = _at("tensor", value, points), len(points), points[0].shape
     if not (callable(value) or sampled or is_constant_tensor(given)):
         raise ValueError(

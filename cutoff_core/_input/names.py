@@ -75,7 +75,7 @@ def misplaced_in(problem: Any, ndim: int) -> str | None:
         arguments = [role for role in roles if role not in "xy"[ndim:]]
         label = "ThinFilm.source" if field == "source" and hasattr(problem, "pressure") else field
         for name, function in _functions(label, getattr(problem, field, None)).items():
-            alone = field == "reaction" and takes_u_alone(function)
+            alone = field == "reaction" and callable(function) and takes_u_alone(function)
             messages.append(misplaced(name, function, "u" if alone else arguments))
     return " ".join(filter(None, messages)) or None
 
@@ -135,8 +135,8 @@ def accepts(function: Any, arguments: Sequence[str]) -> bool:
 
 def takes_u_alone(reaction: Any) -> bool:
     """True of ``lambda u, k=2: ...``, but not of ``lambda u, t=0, x=None: ...``, which needs t."""
-    timed = any(_MEANING.get(p.name) == "t" for p in _parameters(reaction)[1:])
-    return accepts(reaction, "u") and not timed
+    meanings = [_MEANING.get(p.name) for p in _parameters(reaction)]
+    return len(meanings) == 1 or ("t" not in meanings[1:] and accepts(reaction, "u"))
 
 
 def is_spline(function: Any) -> bool:

@@ -29,7 +29,7 @@ from .schedule import Schedule
 from .tolerance import Tolerance
 
 #: The controller's constants, within the ranges that the reference recommends.
-SAFETY, MIN_FACTOR, MAX_FACTOR = 0.85, 0.2, 5.0
+SAFETY, MIN_FACTOR, MAX_FACTOR = 0.8, 0.2, 5.0
 #: A second rejection shows that the error does not fall at its order, as at a kink. The step is
 #: then at least halved.
 RETRY_FACTOR = 0.5

@@ -51,12 +51,6 @@ class Rosenbrock(Stepper):
         self._passed = False
         #: Rows for u, k_1, k_2, ... Each sum in the method is a small matrix times some of them.
         self._known = np.empty((len(method.weights) + 1, rate.ode.weights.size))
-        a = method.a + [[0] * len(c) for c in method.c[len(method.a) :]]
-        self._sums = [np.array([[1, *a], [0, *c]]) for a, c in zip(a, method.c)]
-        # The rows give the error, the change, and the control points of `obstacle.missed_lift`.
-        w, (q, r) = np.array(method.weights), np.array(method.bend)
-        sums = [method.error, w, (w + q) / 3, (2 * w + q + r) / 3]
-        self._results = np.column_stack([[0, 0, 1, 1], sums])
 
     def choose(self, u: Array, t: float, dt: float) -> Stepper:
         """Growth adds up the errors of many steps, so it is left to the more accurate method."""
@@ -67,13 +61,13 @@ class Rosenbrock(Stepper):
     def attempt(self, u: Array, t: float, dt: float, atol: float) -> Trial:
         rate, bounds, free = self._rate, self._rate.bounds, self._ode.free
         u, F, J = rate.u, rate(rate.t, rate.u), rate.jacobian(dt, atol)
-        # The first guess: the nodes that passed a bound in the latest try will do so again.
-        new, active = rate.reached, None
+        # The first guess: a node that passed a bound in the latest try, and is pushed outward.
+        active = None
+        if self._passed:
+            active = self._active(
+                rate.reached, bounds.clip(rate.reached), F * (u - rate.reached) < 0
+            )
         for _ in range(GUESSES):
-            if self._passed:  # Active: it ended beyond a bound, and began on that bound.
-                cut = bounds.clip(new)
-                active = (cut != new) & (cut == u) & free
-                active = active if np.count_nonzero(active) else None
             error, states = self._step(dt, F, J, active)
             new, self._passed = states[0], rate.obstacle and bounds.depth(states) > atol
             if active is None and not self._passed:  # The usual case.
@@ -84,12 +78,20 @@ class Rosenbrock(Stepper):
             seen = new if active is None else np.where(active, u, new)
             # The share that they respond to is about dt |J| / M, and at most 1.
             coupling = np.fmax(np.abs(J.take(self._ode.pattern.diagonal)), self._influence)
-            misjudged = np.abs(seen - cut) * np.fmin(dt * coupling / abs(self._ode.diagonal), 1) * free
+            misjudged = (
+                np.abs(seen - cut) * np.fmin(dt * coupling / abs(self._ode.diagonal), 1) * free
+            )
             # Another guess can only help at nodes that began on a bound.
             if highest(misjudged * ((seen == u) | (cut == u))) <= highest(error):
                 break
+            active = self._active(new, cut, True)
         error += misjudged + missed_lift(u, states[1], states[2], new, bounds) * free
         return rate.finish(new, error, dt, self.order)
+
+    def _active(self, new: Array, cut: Array, likely: Any) -> Any:
+        """The `likely` nodes that ended beyond a bound and began on it, or None if there are none."""
+        active = (cut != new) & (cut == self._rate.u) & self._ode.free & likely
+        return active if np.count_nonzero(active) else None
 
     def _step(self, dt: float, F: Array, J: Array, active: Any) -> tuple[Array, Array]:
         """The size of the error, and rows for the new state and the two control points of its path."""
@@ -104,13 +106,13 @@ class Rosenbrock(Stepper):
         known[0], right = u, F
         for i, d in enumerate(method.d):
             if i:
-                both = self._sums[i - 1].dot(known[: i + 1])  # u + Σ a_ij k_j, and Σ c_ij k_j.
+                both = method.sums[i - 1].dot(known[: i + 1])  # u + Σ a_ij k_j, and Σ c_ij k_j.
                 if i <= len(method.a):
                     state = both[0] if active is None else np.where(active, u, both[0])
                     F = rate(t + method.alpha[i] * dt, state)
                 right = F + self._times_mass(both[1])  # M Σ c_ij k_j / dt.
             known[i + 1] = self._solve(right + d * F_t if rate.forced else right)
-        results = self._results.dot(known)
+        results = method.results.dot(known)
         error, new = np.abs(results[0]), results[1]
         if rate.inflow is not None:
             restore_mass(u, new, self._ode.node_mass, dt * rate.inflow)

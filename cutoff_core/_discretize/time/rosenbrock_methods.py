@@ -10,10 +10,13 @@ So it serves for nonlinear problems in 1D with steady data, where the stages are
 E. Hairer and G. Wanner, "Solving Ordinary Differential Equations II", sections IV.7 and VI.4.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
+
+import numpy as np
 
 
-class Method(NamedTuple):
+@dataclass
+class Method:
     """A Rosenbrock method, in the notation of `rosenbrock`. k_j is the increment of stage j."""
 
     #: γ: every stage solves with the matrix M / (γ dt) − J.
@@ -33,6 +36,14 @@ class Method(NamedTuple):
     #: rate, and d_i, the weight of dt ∂F/∂t there.
     alpha: tuple[float, ...] = (0.0,) * 4
     d: tuple[float, ...] = (0.0,) * 4
+
+    def __post_init__(self) -> None:
+        a = self.a + [[0] * len(c) for c in self.c[len(self.a) :]]
+        #: For each later stage, the matrix from (u, k_1, k_2, ...) to u + Σ a_ij k_j and Σ c_ij k_j.
+        self.sums = [np.array([[1, *a], [0, *c]], float) for a, c in zip(a, self.c)]
+        w, (q, r) = np.array(self.weights), np.array(self.bend)
+        #: The same for the error, the change, and the control points of `obstacle.missed_lift`.
+        self.results = np.c_[[0, 0, 1, 1], [self.error, w, (w + q) / 3, (2 * w + q + r) / 3]]
 
 
 _LAST = [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895]
