@@ -84,7 +84,8 @@ def main() -> int:
     measure("ours", "film_2d_lopsided", 1, 0.1, steps=100)  # Numba compiles once per installation.
     rows, missed = [], False
     for what, case, floor in STEP_FOR_STEP:
-        theirs, ours = (measure(module, case, options.repeats) for module in ("with_fipy", "ours"))
+        # FiPy's one long run averages over a busy spell, so ours is repeated for a while too.
+        theirs, ours = (measure(m, case, options.repeats, fill=7) for m in ("with_fipy", "ours"))
         ratio = theirs["s"] / ours["s"]
         missed |= ratio < floor
         rows.append([what, cell(theirs), cell(ours), f"{ratio:.0f}x", f"{floor}x"])

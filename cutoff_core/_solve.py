@@ -75,7 +75,7 @@ def solve(
         "sdirk3", "backward-euler", "crank-nicolson", or a number from 0 to 1 for that θ-method.
         The first is the paper's singly diagonally implicit Runge–Kutta method, of order 3.
         With adaptive steps it applies only to a film: the other problems are advanced by methods
-        that estimate their own error, RODAS (a Rosenbrock method) or Runge–Kutta–Chebyshev.
+        that estimate their own error, which are Rosenbrock methods or Runge–Kutta–Chebyshev.
     save_at : float or array_like, optional
         The times to save, by default the start and the end. They are sorted and repeats dropped.
         Adaptive steps land on them. A time between two fixed steps is reached by a side step,

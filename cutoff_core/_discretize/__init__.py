@@ -1,7 +1,7 @@
 """Problem + space → `System`: the initial state, and ways to take a step from any state.
 
     space    differences and elements, which turn diffusion into M u′ = F(t, u)
-    time     methods for that equation: SDIRK for fixed steps, RODAS and RKC for adaptive ones
+    time     methods for that equation: SDIRK for fixed steps, Rosenbrock or RKC for adaptive ones
     linalg   factorizations and Chebyshev series
     film     the thin film, which has steps of its own
 

@@ -31,6 +31,8 @@ class Stepper:
 
     #: The error estimate is proportional to dt to this power.
     order = 3
+    #: The first try, as a share of the run. It is our choice: the controller soon corrects it.
+    first = 1e-5
     #: Whether a step as long as the last one can reuse its factorization.
     reuses_factors = False
     #: Whether the nodes' errors count by their root mean square, rather than by their largest.

@@ -54,7 +54,7 @@ def nodal_initial(initial: Any, mesh: Any) -> Any:
 
 
 def subdomain_reaction(reactions: Mapping[str, Any], mesh: Any) -> Any:
-    """One function for the whole mesh. At a node, each subdomain counts by its share of the area."""
+    """One function for the whole mesh. At a node, a subdomain counts by its share of the area."""
     areas, parts = _areas(mesh), []
     around = np.bincount(mesh.t.ravel(), np.tile(areas, 3))
     for triangles, reaction in _by_subdomain("reaction", reactions, mesh):
@@ -65,7 +65,7 @@ def subdomain_reaction(reactions: Mapping[str, Any], mesh: Any) -> Any:
 
     def total(u: Array, t: float = 0.0, *_: Array) -> Array:
         terms = (np.bincount(at, w * part.evaluate(u[at], t), u.size) for part, at, w in parts)
-        return sum(terms, np.zeros(u.size))
+        return np.sum(list(terms), axis=0)
 
     return total if any(part.varies for part, _, _ in parts) else lambda u: total(u)
 

@@ -25,9 +25,9 @@ from .meshes import check_mesh
 from .names import is_spline
 from .of_state import OfState
 
-#: A rule for the integrals ∫ f φᵢ, where φᵢ is the basis function of node i. It has the points where
-#: f is needed, the matrix that takes f there to the integrals, and a function that interpolates
-#: nodal values to those points.
+#: A rule for the integrals ∫ f φᵢ, where φᵢ is the basis function of node i. It has the points
+#: where f is needed, the matrix that takes f there to the integrals, and a function that
+#: interpolates nodal values to those points.
 Quadrature = tuple[Points, Sparse, Callable[[Array], Array]]
 #: A part of the boundary: its nodes, and a function that builds the rule for integrals along it.
 Side = tuple[Nodes, Callable[[], Quadrature]]

@@ -30,13 +30,8 @@ from .tolerance import Tolerance
 
 #: The controller's constants, within the ranges that the reference recommends.
 SAFETY, MIN_FACTOR, MAX_FACTOR = 0.8, 0.2, 5.0
-#: A second rejection shows that the error does not fall at its order, as at a kink. The step is
-#: then at least halved.
-RETRY_FACTOR = 0.5
 #: A method that can reuse its factorization keeps its step until the step could grow this much.
 WORTH_FACTORING = 2.0
-#: The first try, as a share of the run. The controller corrects it within a few steps.
-FIRST_STEP = 1e-2
 #: Data that depends on time is sampled at least this often over a run, however long the steps.
 LOOKS = 500
 #: Times that are this many floating-point numbers apart, or fewer, cannot be told apart.
@@ -60,7 +55,7 @@ class AdaptiveSteps:
         self.negligible, self._saves = tolerance.negligible, deque(schedule.save_at.tolist())
         self._forced = any(data.varies for data in (*system.data, *system.functions.values()))
         #: The length of the next try, and that of the last step.
-        self._dt, self._last = min(FIRST_STEP * schedule.span, schedule.dt), math.inf
+        self._dt, self._last = min(system.stepper.first * schedule.span, schedule.dt), math.inf
         self._taken, self._previous = 0, system.initial
         #: Whether the last step was kept in spite of its error, to get past a jump in the data.
         self._jumped = False
@@ -83,7 +78,8 @@ class AdaptiveSteps:
         # The next time that a step must land on exactly: a time to save, or the end.
         stop = min(self._saves[0], schedule.end) if self._saves else schedule.end
         shortest = max(TIME_RESOLUTION * math.ulp(t), SHORTEST_STEP * schedule.span)
-        max_factor = MAX_FACTOR
+        # This atol is that of the last step. A rejected try's may be far off.
+        max_factor, atol = MAX_FACTOR, self._tolerance.atol
         while True:
             # Equal steps to the next stop: none is left tiny, and a factorization can be kept.
             count = math.ceil((stop - t) / max(self._dt, shortest) * (1 - SAME_STEP))
@@ -92,7 +88,7 @@ class AdaptiveSteps:
             dt, cause = self._last if same else t_next - t, ""
             try:
                 stepper = self._system.stepper.choose(u, t, dt)
-                raw, error, jump = self._attempt(stepper, u, t, dt)
+                raw, error, jump = self._attempt(stepper, u, t, dt, atol)
                 factor = SAFETY * error ** (-1 / stepper.order) if error else max_factor
             except OutOfMemory:
                 raise
@@ -104,7 +100,7 @@ class AdaptiveSteps:
                 break
             if self._dt <= shortest:
                 raise Breakdown(f"the step collapsed to {dt:.2g}. {cause or self._diagnose(u)}")
-            self._dt = min(dt, self._dt) * (factor if max_factor > 1 else min(factor, RETRY_FACTOR))
+            self._dt = min(dt, self._dt) * factor
             max_factor = 1.0  # The step after a rejected one may not grow.
         if not (stepper.reuses_factors and factor < WORTH_FACTORING):
             # A step cut short by a stop says little about the longer one that was planned.
@@ -115,21 +111,20 @@ class AdaptiveSteps:
         return t_next, raw
 
     def _attempt(
-        self, stepper: Stepper, u: Array, t: float, dt: float
+        self, stepper: Stepper, u: Array, t: float, dt: float, atol: float
     ) -> tuple[Array, float, bool]:
         """The state after `dt`, its error E over the tolerance, and whether the data jumps."""
         tolerance = self._tolerance
-        raw, tolerance.estimate, excess = stepper.attempt(u, t, dt, tolerance.atol)
+        raw, tolerance.estimate, excess = stepper.attempt(u, t, dt, atol)
         allowed = tolerance.allowed(raw)
         error = tolerance.norm(tolerance.estimate / allowed, stepper.averaged)
         if not error < math.inf:
             return raw, math.inf, False
+        if not self._forced:
+            return raw, max(error, excess), False
         # A third test beside the error and `excess`: did the stages miss a pulse in the data?
-        missed = (
-            highest(np.abs(self._unsampled(stepper, u, t, dt)) / allowed) if self._forced else 0
-        )
-        error = max(error, excess, missed)
-        if error > 1 and self._forced:
+        missed = highest(np.abs(self._unsampled(stepper, u, t, dt)) / allowed)
+        if (error := max(error, excess, missed)) > 1:
             # If u starts from 0, the tolerance has no scale yet. Predict one: the least of the
             # changes that the data halfway, the data at the end and the try itself would make.
             changes = [stepper.response(dt * self._system.load(t + s * dt, u)) for s in (0.5, 1)]

@@ -56,7 +56,7 @@ def assemble(cells: Cells, data: Data, upwind: bool, mobility: Any) -> Equations
         return _upwinding(pattern, total(m * K), flow, needed)
 
     if cells.mass is None:
-        mass = np.bincount(pattern.diagonal, cells.weights.ravel())
+        mass: Any = np.bincount(pattern.diagonal, cells.weights.ravel())
     else:
         # Upwinding prevents overshoot only with a lumped mass. M must not depend on u, so with a
         # mobility, which can raise any Péclet number above 1, all cells with a flow are lumped.

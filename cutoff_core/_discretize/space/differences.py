@@ -84,7 +84,8 @@ class Differences(Cells):
 
     def sides(self, named: bool) -> dict[str, Side]:
         """The named sides cover the boundary, so they serve both purposes."""
-        grid, sides = self.space, {}
+        grid = self.space
+        sides: dict[str, Side] = {}
         index = np.arange(grid.weights.size).reshape(grid.shape)
         for name, (axis, end) in SIDES.items():
             if axis < grid.ndim and not grid.periodic:

@@ -69,12 +69,10 @@ class Equations:
         self.free_weights = self.weights.ravel() * self.free
         if values:  # A Dirichlet node's equation is the constraint 0 = g(t) − u, which has no mass.
             row, column = self.free[pattern.row], self.free[pattern.column]
-            self.mass, self._kept, self._ones = (
-                self.mass * row,
-                row & column,
-                pattern.diagonal[~self.free],
-            )
-            self._coupled, self.conservative = np.flatnonzero(row & ~column), False
+            self.mass, self.conservative = self.mass * row, False
+            # For `factor`: the entries between free nodes, and from a Dirichlet node to a free one.
+            self._kept, self._coupled = row & column, np.flatnonzero(row & ~column)
+            self._ones = pattern.diagonal[self.dirichlet]
         #: The diagonal of M, and whether it has no other entries.
         self.diagonal = self.mass.take(pattern.diagonal)
         self.lumped = np.count_nonzero(self.mass) == np.count_nonzero(self.diagonal)
@@ -115,13 +113,12 @@ class Equations:
         solve = self.pattern.factor(reduced)
         if not self.moving:
             return solve
-        rows, columns, given = (
-            a[self._coupled] for a in (self.pattern.row, self.pattern.column, entries)
-        )
+        rows, columns = self.pattern.row[self._coupled], self.pattern.column[self._coupled]
+        given = entries[self._coupled]
         return lambda b: solve(b - np.bincount(rows, given * b[columns], b.size))
 
     def growth_rate(self, J: Array, mode: Array) -> float:
-        """The Rayleigh quotient vᵀ J v / vᵀ M v of a mode v. The fastest growth is at least that."""
+        """The Rayleigh quotient vᵀ J v / vᵀ M v of a mode v. No less is the fastest growth."""
         v = mode * self.free / (highest(mode) or 1)
         return float(v @ (self.pattern.matrix(J) @ v) / (v @ (self.free_weights * v) or 1))
 
@@ -129,8 +126,8 @@ class Equations:
 def restore_mass(u: Array, change: Array, node_mass: Array, inflow: float) -> None:
     """Take the round-off out of a step's mass balance, which a stiff A magnifies by dt ‖A‖.
 
-    The `change` of `u` is corrected in place, so that node_mass · change = inflow. The defect is shared in
-    proportion to the size of the change, so dry nodes stay dry.
+    The `change` of `u` is corrected in place, so that node_mass · change = inflow. The defect is
+    shared in proportion to the size of the change, so dry nodes stay dry.
     """
     if abs(defect := inflow - node_mass.dot(change)) > sys.float_info.epsilon * node_mass.dot(u):
         share = np.copysign(change, node_mass)

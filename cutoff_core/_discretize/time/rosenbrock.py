@@ -31,13 +31,18 @@ from .rosenbrock_methods import Method
 #: ∂F/∂t is a forward difference over this share of the step. It is our choice, between the
 #: truncation error of a longer difference and the round-off of a shorter one.
 TIME_DIFFERENCE = 1e-6
+#: `Stepper.first` for ROS4, whose tries cost so little that a few may as well be rejected.
+CHEAP_FIRST_STEP = 1e-2
 #: How often a try may guess the active nodes: our limit on its cost, since each guess solves all
 #: the stages again. What is still wrong after that counts as error.
 GUESSES = 4
 
 
 class Rosenbrock(Stepper):
-    """Unless `Rate.obstacle` is set, it takes no notice of the bounds: no node is active."""
+    """Unless `Rate.obstacle` is set, it takes no notice of the bounds: no node is active.
+
+    `accurate` is a second stepper, for ROS4 to fall back on: see `choose`.
+    """
 
     # The estimate is the local error of a solution of order 3, so it goes as dt⁴.
     order, averaged = 4, True
@@ -45,6 +50,8 @@ class Rosenbrock(Stepper):
     def __init__(self, rate: Rate, method: Method, accurate: Any = None) -> None:
         self._rate, self._ode, self._method = rate, rate.ode, method
         self.reuses_factors, self._accurate = rate.linear, accurate
+        if accurate:
+            self.first = CHEAP_FIRST_STEP
         #: The dt and the active nodes for which the matrix was last factored.
         self._factored: Any = None
         #: Whether the latest try passed a bound by more than atol.
@@ -89,12 +96,12 @@ class Rosenbrock(Stepper):
         return rate.finish(new, error, dt, self.order)
 
     def _active(self, new: Array, cut: Array, likely: Any) -> Any:
-        """The `likely` nodes that ended beyond a bound and began on it, or None if there are none."""
+        """The `likely` nodes that ended beyond a bound and began on it. None if there are none."""
         active = (cut != new) & (cut == self._rate.u) & self._ode.free & likely
         return active if np.count_nonzero(active) else None
 
     def _step(self, dt: float, F: Array, J: Array, active: Any) -> tuple[Array, Array]:
-        """The size of the error, and rows for the new state and the two control points of its path."""
+        """The size of the error, and rows for the new state and two control points of its path."""
         rate, method, known = self._rate, self._method, self._known
         u, t, key = rate.u, rate.t, (dt, active is None or active.tobytes())
         if not (rate.linear and self._factored == key):

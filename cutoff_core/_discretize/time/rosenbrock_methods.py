@@ -39,7 +39,7 @@ class Method:
 
     def __post_init__(self) -> None:
         a = self.a + [[0] * len(c) for c in self.c[len(self.a) :]]
-        #: For each later stage, the matrix from (u, k_1, k_2, ...) to u + Σ a_ij k_j and Σ c_ij k_j.
+        #: For each later stage, a matrix from (u, k_1, k_2, ...) to u + Σ a_ij k_j and Σ c_ij k_j.
         self.sums = [np.array([[1, *a], [0, *c]], float) for a, c in zip(a, self.c)]
         w, (q, r) = np.array(self.weights), np.array(self.bend)
         #: The same for the error, the change, and the control points of `obstacle.missed_lift`.

@@ -126,7 +126,7 @@ def test_rkc_follows_a_rupture_as_short_fixed_steps_do(stages):
 
 def test_rkc_gives_way_to_doubling_once_steps_are_long(stages):
     film = cc.ThinFilm(lambda x, y: 1 + 0.1 * np.cos(np.pi * x) * np.cos(np.pi * y))
-    run = cc.solve(film, cc.Grid(16, [(0, 1)] * 2), t_end=1, rtol=1e-2, save_at=[1e-5, 1])
+    run = cc.solve(film, cc.Grid(16, [(0, 1)] * 2), t_end=1, rtol=1e-2)
     assert 0 < len(stages) < len(run.history.t) < 60
     assert run.u[-1] == pytest.approx(1, abs=1e-4)
 

@@ -1,4 +1,4 @@
-"""RODAS and RKC by themselves, and the choice between them."""
+"""RODAS, ROS4 and RKC by themselves, and the choice between them."""
 
 import numpy as np
 import pytest
@@ -9,6 +9,7 @@ from cutoff_core._bounds import Bounds
 from cutoff_core._discretize import discretize
 from cutoff_core._discretize.time import explicit, rkc, rosenbrock
 from cutoff_core._discretize.time.methods import SDIRK3
+from cutoff_core._discretize.time.obstacle import missed_lift
 
 SQUARE = cc.Grid(20, [(0, 1)] * 2)
 
@@ -21,19 +22,61 @@ def orders(errors):
     return np.log2(np.divide(errors[:-1], errors[1:]))
 
 
-def test_rodas_is_fourth_order_and_so_is_its_estimate_of_one_step():
-    """u′ = −u² cos t has the solution 1 / (1 + sin t)."""
-    problem = cc.Diffusion(1, reaction=lambda u, t, x: -(u**2) * np.cos(t))
+@pytest.mark.parametrize(
+    ("reaction", "exact", "stages"),
+    [
+        (lambda u, t, x: -(u**2) * np.cos(t), 1 / (1 + np.sin(4)), 6),
+        (lambda u: -(u**3) / 8, 0.5**0.5, 4),
+    ],
+    ids=["RODAS", "ROS4"],
+)
+def test_it_is_fourth_order_and_so_is_its_estimate_of_one_step(reaction, exact, stages):
     errors, estimates = [], []
     for steps in (20, 40, 80):
-        ode = system(problem, cc.Grid(2, (0, 1)))
+        ode = system(cc.Diffusion(1, reaction=reaction), cc.Grid(2, (0, 1)))
         u, dt = ode.initial, 4 / steps
-        estimates.append(ode.stepper.choose(u, 0, dt).attempt(u, 0, dt / 10, 0).error[0])
+        stepper = ode.stepper.choose(u, 0, dt)
+        estimates.append(stepper.attempt(u, 0, dt / 10, 0).error[0])
         for t in dt * np.arange(steps):
             u = ode.stepper.choose(u, t, dt).attempt(u, t, dt, 0).state
-        errors.append(abs(u[0] - 1 / (1 + np.sin(4))))
+        errors.append(abs(u[0] - exact))
+    assert len(stepper._method.weights) == stages
     assert orders(errors) == pytest.approx(4, abs=0.4)
     assert orders(estimates) == pytest.approx(4, abs=0.4)
+
+
+@pytest.mark.parametrize("reaction", [lambda u, t, x: -(u**2), lambda u: -(u**2)])
+def test_the_control_points_of_a_path_follow_the_rates_at_its_ends(reaction):
+    errors = []
+    for dt in (0.02, 0.01):
+        ode = system(cc.Diffusion(1, reaction=reaction), cc.Grid(2, (0, 1)))
+        stepper, rate = ode.stepper.choose(ode.initial, 0, dt), ode.load
+        new, early, late = stepper._step(dt, rate(0, rate.u), rate.jacobian(dt), None)[1][:, 0]
+        errors.append(abs(early - (1 - dt / 3)) + abs(late - (new + dt / 3 * new**2)))
+    assert orders(errors) > 2.8
+
+
+@pytest.mark.parametrize("lowest_at", np.linspace(0.1, 0.9, 7))
+@pytest.mark.parametrize("sign", [1, -1], ids=["floor", "ceiling"])
+def test_a_narrow_dip_is_found_anywhere_in_a_step(lowest_at, sign):
+    path = np.polynomial.Polynomial([-lowest_at, 1]) ** 2 - 0.005
+    (start, end), (first, last) = path([0, 1]), path.deriv()([0, 1])
+    points = sign * np.array([[start], [start + first / 3], [end - last / 3], [end]])
+    bounds = Bounds(0.0) if sign > 0 else Bounds(-np.inf, 0.0)
+    assert missed_lift(*points, bounds) == pytest.approx(0.005, rel=0.05)
+
+
+def test_a_rejected_try_that_blew_up_does_not_loosen_the_next(monkeypatch):
+    given, attempt = [], rosenbrock.Rosenbrock.attempt
+
+    def blow_up_once(self, u, t, dt, atol):
+        given.append(atol)
+        trial = attempt(self, u, t, dt, atol)
+        return trial._replace(state=1e9 * u, error=1e9 * u) if len(given) == 3 else trial
+
+    monkeypatch.setattr(rosenbrock.Rosenbrock, "attempt", blow_up_once)
+    cc.solve(cc.Diffusion(lambda x: 1 + x), cc.Grid(4, (0, 1)), t_end=1)
+    assert 0 < max(given) < 1e-4
 
 
 @pytest.mark.parametrize("stages", [2, 7, 60])
