@@ -29,6 +29,8 @@ CHART = Path(__file__).parents[1] / "docs/precision.png"
 PATIENCE = 0.6
 #: Our own runs may have to wait for Numba to compile.
 OWN_PATIENCE = 20
+#: A run that takes less than this many seconds is repeated: see `best_of`.
+SHORT = 0.05
 TOLERANCES = [10 ** (-k / 2) for k in range(3, 15)]
 #: Two timings of the same code differ by up to this factor, so "no slower" allows for it.
 NOISE = 1.1
@@ -65,16 +67,29 @@ def solvers(case):
     return found
 
 
+def best_of(patience, function, *arguments):
+    """`timed`, but a short run is repeated, and its least time counts.
+
+    One timing of a few milliseconds can be off by a factor of 2, which would decide a contest.
+    """
+    seconds, result = timed(patience, function, *arguments)
+    repeats = range(min(int(SHORT / seconds), 4))
+    return min([seconds, *(timed(patience, function, *arguments)[0] for _ in repeats)]), result
+
+
 def climb(case, solver, function):
-    """The runs of one solver. A grid is left once its own error shows."""
-    settings, back = ([10, 30, 100], 1) if solver == "FiPy" else (TOLERANCES, 4)
+    """The runs of one solver. A grid is left once its own error shows.
+
+    The next grid starts `back` settings before the one at which this one was left.
+    """
+    settings, back = ([10, 30, 100], 1) if solver == "FiPy" else (TOLERANCES, 6)
     patience = PATIENCE if solver in case.peers else OWN_PATIENCE
     runs, first = [], 0
     for J in case.sizes:
         errors, timeouts, seconds = [np.inf, np.inf], 0, 0
         for setting in settings[first:]:
             try:
-                seconds, result = timed(patience, function, J, setting)
+                seconds, result = best_of(patience, function, J, setting)
                 if seconds > PATIENCE and len(case.bounds) == 2:  # It may have loaded Numba.
                     seconds, result = timed(patience, function, J, setting)
             except RuntimeError:
@@ -111,14 +126,14 @@ def retime(case, functions, results):
         (solver, runs.index(run))
         for solver, runs in results.items()
         for target in case.targets
-        for run in fastest(runs, target)[:2]
+        for run in fastest(runs, target)[:3]
         if run.seconds < PATIENCE / 4 or solver not in case.peers
     }
     stop = time.process_time() + 4
     for _ in range(9):
         for solver, k in finalists:
             run = results[solver][k]
-            seconds, _ = timed(OWN_PATIENCE, functions[solver], run.J, run.setting)
+            seconds, _ = best_of(OWN_PATIENCE, functions[solver], run.J, run.setting)
             results[solver][k] = run._replace(seconds=min(seconds, run.seconds))
         if time.process_time() > stop:
             break

@@ -13,6 +13,7 @@ Each check returns the text of its warning, or None.
 
 import numpy as np
 
+from .._arrays import lowest
 from .._problems import Diffusion
 from .._solution import Solution
 from .case import Case
@@ -44,8 +45,8 @@ def maximum_principle(case: Case, run: Solution) -> str | None:
         return None
     terms, reaction = case.ode.terms, case.system.functions.get("reaction")
     outside = [value for _, value in [*terms.values, *terms.exchanges]]
-    low = min([case.start.min()] + [value.low for value in outside])
-    high = max([case.start.max()] + [value.high for value in outside])
+    low = min([lowest(case.start)] + [value.low for value in outside])
+    high = max([case.maxima[0]] + [value.high for value in outside])
     for source in filter(None, [reaction, *(source for _, source in terms.sources)]):
         low += case.schedule.span * min(source.low, 0)
         high += case.schedule.span * max(source.high, 0)

@@ -38,11 +38,8 @@ class CutMass:
     """
 
     def __init__(self, case: Case) -> None:
-        self.case, self._sampled, self._weights = (
-            case,
-            case.schedule.start,
-            case.system.weights.ravel(),
-        )
+        self.case, self._weights = case, case.system.weights.ravel()
+        self._sampled = case.schedule.start
         #: Each sample's time, the time since the last, and its nodes on the floor and the ceiling.
         self._samples: list[Any] = []
 

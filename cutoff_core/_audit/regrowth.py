@@ -7,7 +7,6 @@ transport aside, an error e at a node obeys e′ = r′(u) e.
 
 import contextlib
 import math
-import sys
 
 import numpy as np
 
@@ -56,9 +55,7 @@ class Regrowth:
             for look in range(looks):
                 reaction.start(u, t + dt * (look + 0.5) / looks)
                 slope += reaction.slope / looks
-        self._error *= np.minimum(
-            np.exp(slope * dt), sys.float_info.max
-        )  # Finite, so that 0 stays 0.
+        self._error *= np.nan_to_num(np.exp(slope * dt))  # Finite, so that 0 stays 0.
         # Only a node whose value is mostly error can owe its growth to that error.
         self._error += self.case.tolerance.estimate * (self._decayed & (SHARE * u_next < atol))
         if (resting := u_next == rate.bounds.floor).any():  # A sink keeps it exactly there.

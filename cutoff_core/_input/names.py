@@ -54,7 +54,7 @@ _LIBRARIES = {"numpy", "scipy", "skfem"}
 
 def misplaced(name: str, function: Any, arguments: Sequence[str]) -> str | None:
     """What is amiss if `function` is called with `arguments`, from "utxy", and the remedy."""
-    names = [p.name for p in _parameters(function)] if callable(function) else []
+    names = [p.name for p in _parameters(function)]
     given = zip(names, arguments, ["_", *names])
     wrong = [(p, role) for p, role, previous in given if not _fits(p, role, previous)]
     if not wrong:
@@ -72,11 +72,12 @@ def misplaced_in(problem: Any, ndim: int) -> str | None:
     """`misplaced` for every function of a problem, as one message. A `LinearSystem` has ndim 0."""
     messages = []
     for field, roles in ROLES.items():
-        arguments = [role for role in roles if role not in "xy"[ndim:]]
         label = "ThinFilm.source" if field == "source" and hasattr(problem, "pressure") else field
         for name, function in _functions(label, getattr(problem, field, None)).items():
-            alone = field == "reaction" and callable(function) and takes_u_alone(function)
-            messages.append(misplaced(name, function, "u" if alone else arguments))
+            if callable(function):
+                alone = field == "reaction" and takes_u_alone(function)
+                arguments = "u" if alone else [role for role in roles if role not in "xy"[ndim:]]
+                messages.append(misplaced(name, function, arguments))
     return " ".join(filter(None, messages)) or None
 
 
@@ -135,6 +136,8 @@ def accepts(function: Any, arguments: Sequence[str]) -> bool:
 
 def takes_u_alone(reaction: Any) -> bool:
     """True of ``lambda u, k=2: ...``, but not of ``lambda u, t=0, x=None: ...``, which needs t."""
+    if inspect.isfunction(reaction) and reaction.__code__.co_argcount == 1:  # Known at once.
+        return True
     meanings = [_MEANING.get(p.name) for p in _parameters(reaction)]
     return len(meanings) == 1 or ("t" not in meanings[1:] and accepts(reaction, "u"))
 

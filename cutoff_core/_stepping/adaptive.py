@@ -52,7 +52,7 @@ class AdaptiveSteps:
 
     def __init__(self, system: System, schedule: Schedule, tolerance: Tolerance) -> None:
         self._system, self._schedule, self._tolerance = system, schedule, tolerance
-        self.negligible, self._saves = tolerance.negligible, deque(schedule.save_at.tolist())
+        self.negligible, self._saves = tolerance.negligible, deque(schedule.save_at)
         self._forced = any(data.varies for data in (*system.data, *system.functions.values()))
         #: The length of the next try, and that of the last step.
         self._dt, self._last = min(system.stepper.first * schedule.span, schedule.dt), math.inf

@@ -36,7 +36,7 @@ class FixedSteps:
         self._bounds = Bounds(max(bounds.floor, 0), bounds.ceiling)
         self.steps: int | None = math.ceil((schedule.span - schedule.slack) / schedule.dt)
         self._taken, self._previous = 0, system.initial
-        self._saves = deque(schedule.save_at.tolist())
+        self._saves = deque(schedule.save_at)
 
     def _step(self, u: Array, t: float, dt: float) -> Array:
         frozen = u

@@ -39,19 +39,22 @@ class Schedule:
                 f"the start of the run, or use a larger {what}"
             )
 
-        wanted = [self.start, self.end] if save_at is None else save_at
-        times = check.finite_array("save_at", wanted)
+        times = [self.start, self.end] if save_at is None else self._check(save_at, t_start, t_end)
+        #: The times to save, in order.
+        self.save_at = sorted(set(times))
+
+    def _check(self, save_at: ArrayLike, t_start: float, t_end: float) -> list[float]:
+        times = check.finite_array("save_at", save_at).ravel()
         for end in (t_start, t_end):  # In float32, 0.1 is 0.10000000149, and means the same time.
             rounded = times.astype(np.float32) if isinstance(end, np.float32) else times
-            near = np.abs(times - float(end)) < NEAR_AN_END * span
+            near = np.abs(times - float(end)) < NEAR_AN_END * self.span
             times[near & (rounded == np.float32(end))] = end
-        self.save_at = np.unique(times)
-        outside = (self.save_at < self.start - self.slack) | (self.save_at > self.end + self.slack)
-        if outside.any():
+        outside = times[(times < self.start - self.slack) | (times > self.end + self.slack)]
+        if outside.size:
             raise ValueError(
-                f"save_at must lie between t_start={t_start} and t_end={t_end}, "
-                f"got {self.save_at[outside][0]}"
+                f"save_at must lie between t_start={t_start} and t_end={t_end}, got {outside.min()}"
             )
+        return times.tolist()
 
     def show(self, t: float) -> str:
         """A time to six digits of the run's length, however late the run starts."""

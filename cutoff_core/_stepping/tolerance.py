@@ -45,6 +45,8 @@ class Tolerance:
             raise ValueError(f"rtol must be at least {MIN_RTOL:g} and less than 1, got {rtol}")
         self._atol = None if atol is None else check.nonnegative("atol", atol)
         self.bounds = bounds
+        #: The extremes of the latest try, after cutoff.
+        self._latest = math.inf, -math.inf
         #: The extremes of u so far, and the size of u now.
         self._low, self._high, self._size = math.inf, -math.inf, 0.0
         #: Expected size of u from the last rejected step. It scales atol until t passes that
@@ -59,7 +61,7 @@ class Tolerance:
 
     def note(self, u: Array, t: float, step_share: float) -> None:
         """Take in a state that the run has reached, by a step of this share of the time elapsed."""
-        low, high = lowest(u), highest(u)
+        low, high = self._latest if self.atol else (lowest(u), highest(u))
         self._low, self._high = min(self._low, low), max(self._high, high)
         least = DEEPEST_DECAY * max(self._high, -self._low)
         self._size = max(high, -low, least if step_share > SHORTEST_FOLLOWED else self._size)
@@ -87,16 +89,19 @@ class Tolerance:
 
         It also sets `atol`. A node that is cut by c may have an error of at least rtol × c.
         """
-        (floor, ceiling), ends = self.bounds, (lowest(raw), highest(raw))
-        # The extremes of the state after cutoff.
-        low, high = min(max(ends[0], floor), ceiling), min(max(ends[1], floor), ceiling)
+        (floor, ceiling), low, high = self.bounds, lowest(raw), highest(raw)
+        depth, magnitude = 0.0, raw if low >= 0 else np.abs(raw)
+        if low < floor or high > ceiling:
+            depth = max(floor - low, high - ceiling)
+            low, high = min(max(low, floor), ceiling), min(max(high, floor), ceiling)
+        self._latest = low, high
         size = max(high, -low, self._size)
         covered = max(self._high, high) - min(self._low, low)
         scale = max(min(covered, size), self._expected)
         atol = ATOL_SHARE * self.rtol * scale if self._atol is None else self._atol
         self.atol = max(atol, ROUND_OFF * size, NEVER_ZERO)
         # What is out of bounds is cut away, so it must not widen the scale of the other nodes.
-        magnitude = np.minimum(np.abs(raw), scale)
-        if max(low - ends[0], ends[1] - high) > self.atol:
+        magnitude = np.minimum(magnitude, scale)
+        if depth > self.atol:
             magnitude = np.maximum(magnitude, np.abs(self.bounds.clip(raw) - raw))
         return self.rtol * magnitude + self.atol

@@ -70,22 +70,22 @@ class Equations:
         if values:  # A Dirichlet node's equation is the constraint 0 = g(t) − u, which has no mass.
             row, column = self.free[pattern.row], self.free[pattern.column]
             self.mass, self.conservative = self.mass * row, False
-            # For `factor`: the entries between free nodes, and from a Dirichlet node to a free one.
-            self._kept, self._coupled = row & column, np.flatnonzero(row & ~column)
-            self._ones = pattern.diagonal[self.dirichlet]
+            # For `factor`: the entries in a Dirichlet node's row or column, their values in the
+            # identity matrix, and those of them by which such a node acts on a free one.
+            self._replaced = np.flatnonzero(~(row & column))
+            self._identity = 1.0 * (pattern.row == pattern.column)[self._replaced]
+            self._coupled = np.flatnonzero(row & ~column)
         #: The diagonal of M, and whether it has no other entries.
         self.diagonal = self.mass.take(pattern.diagonal)
-        self.lumped = np.count_nonzero(self.mass) == np.count_nonzero(self.diagonal)
+        self.lumped = bool(np.count_nonzero(self.mass) == np.count_nonzero(self.diagonal))
 
     def entries(self, frozen: Array) -> Array:
         """A, with any mobility evaluated at `frozen`."""
         return self.nonlinear.entries(frozen) + self.matrix if self.nonlinear else self.matrix
 
     def with_slope(self, entries: Array, slope: Array | float) -> Array:
-        """A copy of these entries, with those of the term w × slope × u added."""
-        entries = entries.copy()
-        entries[self.pattern.diagonal] += self.free_weights * slope
-        return entries
+        """These entries, with those of the term w × slope × u added."""
+        return entries + np.bincount(self.pattern.diagonal, self.free_weights * slope)
 
     def load(self, t: float) -> Any:
         """f(t), or the number 0 if it has no terms."""
@@ -105,16 +105,15 @@ class Equations:
 
         Their columns move to the right-hand side, so that a symmetric matrix stays symmetric. If
         their values are constant, a step does not change them, and those columns multiply zero.
+        `entries` is overwritten.
         """
-        if not self.dirichlet.size:
-            return self.pattern.factor(entries)
-        reduced = entries * self._kept
-        reduced[self._ones] = 1
-        solve = self.pattern.factor(reduced)
-        if not self.moving:
+        given = entries[self._coupled] if self.moving else None
+        if self.dirichlet.size:
+            entries[self._replaced] = self._identity
+        solve = self.pattern.factor(entries)
+        if given is None:
             return solve
         rows, columns = self.pattern.row[self._coupled], self.pattern.column[self._coupled]
-        given = entries[self._coupled]
         return lambda b: solve(b - np.bincount(rows, given * b[columns], b.size))
 
     def growth_rate(self, J: Array, mode: Array) -> float:

@@ -42,7 +42,7 @@ class Rate:
         self.inflow = np.sum(ode.load(0.0)) if ode.conservative and not self.forced else None
         #: The state that the latest try was given, and the one that it reached.
         self._given: Array | None = None
-        self.reached = u
+        self.u = self._within = self.reached = u
 
     def start(self, u: Array, t: float) -> None:
         """Set `u` and `t` for a step, unless this is a retry, which passes the same array again."""
@@ -51,15 +51,20 @@ class Rate:
         self._given, self._last_cut = u, 0 if self.obstacle else highest(np.abs(u - self.reached))
         self.t = math.nextafter(t, math.inf)  # Data that switches at t counts as switched.
         self.u = self.ode.with_boundary(u, self.t)
+        if self.ode.nonlinear:
+            self._within = self.bounds.clip(self.u)
         if self._reaction:
             self._reaction.start(self.u, self.t)
 
     def __call__(self, t: float, u: Array) -> Array:
         """F(t, u), as a new array. A mobility is evaluated within the bounds."""
         ode = self.ode
-        F = ode.nonlinear.times(self.bounds.clip(u), u) if ode.nonlinear else self._times_A(u)
-        if self._both:
-            F += self._times_A(u)
+        if not ode.nonlinear:
+            F = self._times_A(u)
+        else:
+            F = ode.nonlinear.times(self._within if u is self.u else self.bounds.clip(u), u)
+            if self._both:
+                F += self._times_A(u)
         if ode.loads:
             F += ode.load(t)
         if self._reaction:
@@ -72,7 +77,7 @@ class Rate:
         """The entries of ∂F/∂u at the start. The Dirichlet rows are left those of A."""
         ode, J = self.ode, self.ode.matrix
         if ode.nonlinear:
-            diffusion = ode.nonlinear.jacobian(self.bounds.clip(self.u), atol)
+            diffusion = ode.nonlinear.jacobian(self._within, atol)
             J = J + diffusion if self._both else diffusion
         if self._reaction:
             J = ode.with_slope(J, self._reaction.capped_slope(NOTABLE_GROWTH / dt))

@@ -6,6 +6,7 @@ in a finite time.
 """
 
 import contextlib
+import math
 
 import numpy as np
 
@@ -27,7 +28,6 @@ class Reaction:
         self.function = function
         function(np.maximum(u, 0), t)  # Fail now if it is invalid for the initial state.
         self._examine_zero(u.size, t)
-        self.start(u, t)
 
     def _examine_zero(self, size: int, t: float) -> None:
         """Find the nodes with a jump or a root, from r(u) − r(0) at u = TINY and at √TINY.
@@ -43,14 +43,14 @@ class Reaction:
         #: r(0) less its limit from above, and the least u that r is given: TINY at a jump, or 0.
         self.jump, self._least = (zero - near) * jumps, TINY * jumps
         #: Whether each node has a root, and whether any has a root or a jump.
-        self._root, self.empties = steep & ~jumps, steep.any()
+        self._root, self.empties = steep & ~jumps, bool(steep.any())
 
     def start(self, u: Array, t: float) -> None:
         """Set r′ as `slope` and its largest entry `steepest`, for a step from `u`."""
         if self.function.varies:
             self._examine_zero(u.size, t)
         self._u = np.maximum(u, self._least)
-        self._start, self._value = (u, t), self.function(self._u, t)
+        self._start, self._time, self._value = u, t, self.function(self._u, t)
         self.slope = self._outer_slope = self.function.slope(self._u, self._value, t)
         if self.empties:  # See `continued`. A node is negative only without cutoff.
             self._outer_slope = self.slope * ~self._root
@@ -63,13 +63,14 @@ class Reaction:
         A jump is taken from above, which makes the sink smooth and leaves it to cutoff to stop it.
         A root is continued as a constant: its slope would throw the stage back above zero.
         """
+        function, known = self.function, u is self._start and t == self._time
+        limited = function.most < math.inf
+        if not (self.empties or limited) and lowest(u) >= 0:  # The usual case.
+            return self._value if known else function(u, t)
         within = np.maximum(u, self._least)
-        if self.function.most < np.inf:
-            within = np.minimum(within, self.function.most)
-        known = u is self._start[0] and t == self._start[1]
-        value = self._value if known else self.function(within, t)
-        if self.function.most == np.inf and lowest(u) >= 0:
-            return value
+        if limited:
+            within = np.minimum(within, function.most)
+        value = self._value if known else function(within, t)
         return value + self._outer_slope * (u - within)
 
     def capped_slope(self, cap: float) -> Array:

@@ -110,15 +110,14 @@ class Rosenbrock(Stepper):
         if rate.forced:
             later = math.nextafter(t + TIME_DIFFERENCE * dt, math.inf)
             F_t = (rate(later, u) - F) * (dt / (later - t))  # dt ∂F/∂t.
-        known[0], right = u, F
-        for i, d in enumerate(method.d):
-            if i:
-                both = method.sums[i - 1].dot(known[: i + 1])  # u + Σ a_ij k_j, and Σ c_ij k_j.
-                if i <= len(method.a):
-                    state = both[0] if active is None else np.where(active, u, both[0])
-                    F = rate(t + method.alpha[i] * dt, state)
-                right = F + self._times_mass(both[1])  # M Σ c_ij k_j / dt.
-            known[i + 1] = self._solve(right + d * F_t if rate.forced else right)
+        known[0], known[1] = u, self._solve(F + method.d[0] * F_t if rate.forced else F)
+        for i, sums in enumerate(method.sums, 1):
+            both = sums.dot(known[: i + 1])  # u + Σ a_ij k_j, and Σ c_ij k_j.
+            if i <= len(method.a):
+                state = both[0] if active is None else np.where(active, u, both[0])
+                F = rate(t + method.alpha[i] * dt, state)
+            right = F + self._times_mass(both[1])  # M Σ c_ij k_j / dt.
+            known[i + 1] = self._solve(right + method.d[i] * F_t if rate.forced else right)
         results = method.results.dot(known)
         error, new = np.abs(results[0]), results[1]
         if rate.inflow is not None:

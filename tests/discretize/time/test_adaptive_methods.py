@@ -26,7 +26,7 @@ def orders(errors):
     ("reaction", "exact", "stages"),
     [
         (lambda u, t, x: -(u**2) * np.cos(t), 1 / (1 + np.sin(4)), 6),
-        (lambda u: -(u**3) / 8, 0.5**0.5, 4),
+        (lambda u: -(u**3) / 2, 0.2**0.5, 4),
     ],
     ids=["RODAS", "ROS4"],
 )
