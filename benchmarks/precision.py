@@ -31,7 +31,7 @@ PATIENCE = 0.6
 OWN_PATIENCE = 20
 #: A run that takes less than this many seconds is repeated: see `best_of`.
 SHORT = 0.05
-TOLERANCES = [10 ** (-k / 2) for k in range(3, 15)]
+TOLERANCES = [10 ** (-k / 2) for k in range(2, 15)]
 #: Two timings of the same code differ by up to this factor, so "no slower" allows for it.
 NOISE = 1.1
 #: The error, whom we are compared with there, and the most that our time may be over theirs.
@@ -82,7 +82,7 @@ def climb(case, solver, function):
 
     The next grid starts `back` settings before the one at which this one was left.
     """
-    settings, back = ([10, 30, 100], 1) if solver == "FiPy" else (TOLERANCES, 6)
+    settings, back = ([10, 30, 100], 1) if solver == "FiPy" else (TOLERANCES, 7)
     patience = PATIENCE if solver in case.peers else OWN_PATIENCE
     runs, first = [], 0
     for J in case.sizes:

@@ -16,7 +16,6 @@ import numpy as np
 from .._arrays import Array
 from .names import accepts, from_library, pointer
 
-_FLOAT = np.dtype(float)
 #: An array with more entries than this is shown by its shape.
 _SHOWN_ENTRIES = 4
 #: The relative round-off allowed in float32 data, and in any other: some thousand times float64's.
@@ -134,11 +133,8 @@ def shaped(name: str, values: Array, shape: tuple[int, ...]) -> Array:
     return values if values.ndim else np.full(shape, values)
 
 
-def returned(name: str, values: Any, shape: tuple[int, ...]) -> Array:
+def returned(name: str, values: Array, shape: tuple[int, ...]) -> Array:
     """`shaped`, for what a function returned. Its arguments need not be the nodes."""
-    if type(values) is np.ndarray and values.shape == shape and values.dtype is _FLOAT:
-        return values  # The usual case, met at every stage of every step.
-    values = real_array(name, values)
     if values.ndim and values.shape != shape:
         raise ValueError(
             f"{name} must return one number, or a value for each point that it is called with "
@@ -186,18 +182,26 @@ _REMEDIES = {
 }
 
 
+def explain(name: str, error: Exception) -> None:
+    """Raise a clearer error if a user's function failed because its arguments are arrays."""
+    for words, remedy in _REMEDIES.items():
+        if words in str(error) and not error.__cause__:  # With a cause, it is explained.
+            failure = f"{name} is called with whole arrays, and failed on them ({error})"
+            kind = ValueError if words == "be broadcast" else TypeError
+            raise kind(f"{failure}. {remedy}") from error
+
+
 def call(name: str, function: Callable[..., Any], *arguments: Any) -> Any:
-    """Call a user's function on arrays, and explain a failure that is due to their being arrays."""
+    """Call a user's function on arrays, and `explain` a failure."""
     try:
         values = function(*arguments)
     except (TypeError, ValueError) as error:
-        for words, remedy in _REMEDIES.items():
-            if words in str(error) and not error.__cause__:  # With a cause, it is explained.
-                failure = f"{name} is called with whole arrays, and failed on them ({error})"
-                kind = ValueError if words == "be broadcast" else TypeError
-                raise kind(f"{failure}. {remedy}") from error
+        explain(name, error)
         raise
     # np.vectorize gives all values the type of the first, so a first 0 would truncate the rest.
-    if isinstance(function, np.vectorize) and getattr(values, "dtype", _FLOAT).kind in "bi":
+    if (
+        isinstance(function, np.vectorize)
+        and getattr(values, "dtype", np.dtype(float)).kind in "bi"
+    ):
         return np.vectorize(function.pyfunc, function.otypes or "d")(*arguments)
     return values

@@ -9,6 +9,7 @@ Its truncation error grows like h and its round-off like ε / h, with ε the mac
 the best h is near √ε times u.
 """
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -24,7 +25,7 @@ from .names import takes_u_alone
 _DIFFERENCE, _SMALL = 1e-7, 1e-6
 #: The same two for a function that returns float32, whose round-off would swamp such a difference.
 _SINGLE = 3e-4, 1e-1
-_FLOAT32 = np.dtype(np.float32)
+_FLOAT32, _FLOAT64 = np.dtype(np.float32), np.dtype(float)
 #: The size that stands in for u if it is zero everywhere, so that h is never 0.
 _TINY = 1e-30
 #: The solution itself may pass the end of a function's interval by this share, as a step's error.
@@ -74,6 +75,8 @@ class OfState:
             )
         elif not len(points):
             check.signature(name, function, "u")
+        if isinstance(function, np.vectorize):  # `check.call` keeps it from truncating its values.
+            self._function = functools.partial(check.call, name, function)
 
     def __call__(self, u: Array, t: float = 0.0) -> Array:
         """f(u), with u clipped to the interval in which f is known to be valid."""
@@ -85,11 +88,23 @@ class OfState:
         return self.evaluate(u.clip(self.least, self.most), t)
 
     def evaluate(self, u: Array, t: float) -> Array:
-        """Call the function at `u` as it is, and check the result."""
-        more = (min(t, self.end), *(x.copy() for x in self._points)) if self.varies else ()
-        given = check.call(self._name, self._function, u.copy(), *more)
-        values = check.returned(self._name, given, u.shape).copy()
-        low, high = lowest(values), highest(values)
+        """Call the function at `u` as it is, and check the result.
+
+        This runs at every stage of every step, so the usual case calls no helper.
+        """
+        try:
+            if self.varies:
+                given = self._function(u.copy(), min(t, self.end), *map(np.copy, self._points))
+            else:
+                given = self._function(u.copy())
+        except (TypeError, ValueError) as error:
+            check.explain(self._name, error)
+            raise
+        if type(given) is np.ndarray and given.dtype is _FLOAT64 and given.shape == u.shape:
+            values = given.copy()
+        else:
+            values = check.returned(self._name, check.real_array(self._name, given), u.shape).copy()
+        low, high = values.item(values.argmin()), values.item(values.argmax())
         if not self.low <= low <= high <= self.high:  # Values in that range have passed before.
             if not -math.inf < low <= high < math.inf or (low < 0 and self._name == "mobility"):
                 raise Breakdown(self._explain(u, values))
