@@ -74,11 +74,11 @@ def march(
                 record.save(t_save, state, u if state is raw else cut(state))
             if t == schedule.end:
                 break
+            if mobility and lowest(u) < 0:  # A step's averages could hide such a node for a while.
+                mobility(u[u < 0])
             t_next, raw = control.advance(t, u)
             for function in system.functions.values():  # Stop if u has left the valid interval.
                 function.refuse_outside(u, t)
-            if mobility and lowest(u) < 0:  # A step's averages could hide such a node for a while.
-                mobility(u[u < 0])
             u_next = cut(raw)
             record.log(t_next, raw, u_next)
             kept = t, t_next, u, u_next
