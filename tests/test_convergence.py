@@ -367,3 +367,15 @@ def test_a_numpy_matrix_is_a_constant_tensor():
     problem = cc.Diffusion(1, np.matrix([[2, 1], [1, 3]]))
     problem, _, arrays = refined(problem, cc.Grid(4, SQUARE))
     assert (problem.tensor, arrays) == ([[2, 1], [1, 3]], False)
+
+
+def test_a_failure_without_a_message_is_named_with_the_mesh_that_it_met():
+    def quantity(run):
+        if run.weights.size > 9:
+            raise ZeroDivisionError
+        return 1.0
+
+    report = cc.convergence(cc.Diffusion(1), MeshTri().refined(), quantity=quantity, **SHORT)
+    text = " ".join(str(report).split())
+    assert text.startswith("The error of the quantity is unknown")
+    assert "25 nodes: ZeroDivisionError()" in text

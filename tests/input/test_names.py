@@ -51,6 +51,7 @@ WRONG = [
     ("source", "t", lambda u: 0, "belongs in matrix"),
     ("source", "t", lambda y: 0, "belongs in matrix"),
     ("initial", "xy", lambda y, x: 0, "x receives the coordinate y.*lambda x, y: "),
+    ("initial", "xy", lambda _, x: 0, "x receives the coordinate y"),
     ("initial", "x", lambda t: 0, r"initial=lambda x: f\(0, x\)"),
     ("initial", "xy", lambda x, t=0: 0, "t receives the coordinate y"),
     ("tensor", "x", lambda c: c, "c receives the coordinate x.*mobility="),

@@ -55,3 +55,25 @@ def test_refusal(message):
     with pytest.raises((ValueError, TypeError), match=message) as caught:
         BAD[message]()
     assert not hasattr(caught.value, "solution")
+
+
+def test_a_dict_needs_a_mesh_with_subdomains():
+    with pytest.raises(ValueError, match=r"mesh.subdomains, \[\], got 'low'"):
+        diffuse(MeshTri(), source={"low": 1})
+
+
+def test_a_numpy_number_is_quoted_as_a_number():
+    with pytest.raises(TypeError, match=r"got 1\.5$"):
+        cc.Grid(4, (0, 1), periodic=np.float64(1.5))
+
+
+def test_a_failure_on_arrays_is_explained_once():
+    with pytest.raises(TypeError) as caught:
+        diffuse(MESH, reaction={"low": lambda u: max(u, 0)})
+    assert str(caught.value).count("is called with whole arrays") == 1
+
+
+def test_a_run_that_saved_nothing_has_no_time_to_look_up():
+    run = cc.solve(cc.Diffusion(1), LINE, t_end=0, save_at=[])
+    with pytest.raises(ValueError, match="one of the saved times"):
+        run.at(0)

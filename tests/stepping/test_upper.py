@@ -10,6 +10,8 @@ from scipy.optimize import brentq
 from skfem import MeshTri
 
 import cutoff_core as cc
+from cutoff_core._errors import Breakdown
+from cutoff_core._input.of_state import OfState
 
 LINE = cc.Grid(40, (0, 1))
 SPACES = [LINE, cc.Grid((40, 2), [(0, 1)] * 2), MeshTri.init_tensor(LINE.axes[0], [0, 0.02, 0.04])]
@@ -149,3 +151,24 @@ def test_a_solution_that_really_leaves_a_table_is_not_extended_in_silence():
     with pytest.raises(ValueError, match="above the interpolation range") as error:
         cc.solve(heated, LINE, dt=0.01, t_end=2)
     assert error.value.solution.u[-1].max() == pytest.approx(1, abs=0.02)
+
+
+def test_a_boundary_function_that_starts_above_the_ceiling_is_bad_input():
+    problem = cc.Diffusion(0, boundary=cc.Dirichlet(lambda t, x: 2 + t))
+    with pytest.raises(ValueError, match="above upper=1"):
+        cc.solve(problem, LINE, t_end=1, upper=1)
+
+
+def test_the_slope_at_the_ceiling_is_taken_from_below():
+    function = OfState("reaction", within(0, 1, np.square), ceiling=1)
+    u = np.array([0.5, 1])
+    assert function.slope(u, function(u)) == pytest.approx([1, 2], rel=1e-5)
+
+
+def test_the_lower_end_of_a_functions_interval_is_remembered():
+    for table in interp1d([0.5, 2], [1, 1]), lambda u: np.where(u < 0.5, np.nan, 1):
+        function = OfState("reaction", table, np.inf)
+        function(np.ones(2))
+        assert function(np.array([0.4999, 1])).tolist() == [1, 1]
+        with pytest.raises((ValueError, Breakdown), match="0.4"):
+            function.refuse_outside(np.array([0.4, 1]), 0)

@@ -49,3 +49,19 @@ import sys, cutoff_core as cc
 cc.solve(cc.ThinFilm(lambda x, y: 1 + x * y), cc.Grid(20, [(0, 1)] * 2), dt=1e-6, t_end=1e-4)
 sys.exit("numba" in sys.modules)"""
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("initial", "grid", "options"),
+    [
+        (lopsided, cc.Grid(12, [(-1, 1)] * 2), {"upper": 4.3}),
+        (film_profile, cc.Grid(4, (-1, 1), periodic=True), {"dt": 1e-4}),
+    ],
+    ids=["a ceiling", "a short ring"],
+)
+def test_what_the_kernels_do_not_cover_is_left_to_numpy(monkeypatch, initial, grid, options):
+    pytest.importorskip("numba")
+    monkeypatch.setattr(compiled, "THRESHOLD", 0)
+    monkeypatch.delattr(compiled, "rate" if "upper" in options else "chebyshev_sum")
+    run = cc.solve(cc.ThinFilm(initial), grid, t_end=2e-4, **options)
+    assert run.history.mass[-1] == pytest.approx(run.history.mass[0], rel=1e-3)

@@ -137,3 +137,12 @@ def test_a_2d_fisher_wave_has_the_mass_of_a_converged_run():
     wave = cc.Diffusion(lambda x, y: np.exp(-(x**2 + y**2) / 4), reaction=lambda u: u * (1 - u))
     run = cc.solve(wave, cc.Grid(200, [(0, 60)] * 2), t_end=20)
     assert run.history.mass[-1] == pytest.approx(939.31, rel=1e-3)
+
+
+def test_upwinding_with_a_mobility_agrees_with_short_fixed_steps():
+    problem = cc.Diffusion(lambda x: np.exp(-99 * (x - 0.3) ** 2), 0.01, drift=1, mobility=np.sqrt)
+    options = {"t_end": 0.2, "scheme": cc.Scheme(convection="upwind")}
+    chosen, fixed = (
+        cc.solve(problem, cc.Grid(20, (0, 1)), dt=dt, **options) for dt in (None, 5e-4)
+    )
+    assert chosen.u[-1] == pytest.approx(fixed.u[-1], abs=1e-3)

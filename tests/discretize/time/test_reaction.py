@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from skfem import MeshTri
@@ -185,3 +187,17 @@ def test_overshoot_is_still_noticed_beside_an_uptake():
     )
     with pytest.warns(cc.AccuracyWarning, match="upwind"):
         cc.solve(problem, cc.Grid(100, UNIT), dt=0.005, t_end=0.5)
+
+
+def test_a_fixed_step_takes_a_reaction_at_the_time_of_each_stage():
+    """SDIRK3 integrates a parabola in t exactly, which the middle of the step alone would not."""
+    problem = cc.Diffusion(1, reaction=lambda u, t, x: 3 * t**2 + 0 * u)
+    assert cc.solve(problem, cc.Grid(2, (0, 1)), dt=1, t_end=1).u[-1] == pytest.approx(2)
+
+
+def test_a_jump_at_zero_that_is_switched_on_later_is_found():
+    problem = cc.Diffusion(1, reaction=lambda u, t, x: -1.0 * (t > 1) * (u > 0))
+    with warnings.catch_warnings(action="error"):  # A jump that is found adds no mass.
+        run = cc.solve(problem, cc.Grid(2, (0, 1)), t_end=5)
+    assert run.u[-1].tolist() == [0, 0, 0]
+    assert abs(run.history.mass_added.sum()) < 1e-6
