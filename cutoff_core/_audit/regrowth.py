@@ -66,6 +66,6 @@ class Regrowth:
             # nonnegative steady state, up to a small undershoot.
             with contextlib.suppress(Breakdown):  # A singular matrix means neither wins.
                 x = self.case.steady_state(u_next, growth=slope)
-                if highest(slope) > 0 and x.min() < -SHARE * x.max():
+                if x.min() < -SHARE * x.max():
                     self._found = _MESSAGE.format(t_next)
             self._error = np.minimum(self._error, atol)

@@ -74,7 +74,7 @@ def march(
                 record.save(t_save, state, u if state is raw else cut(state))
             if t == schedule.end:
                 break
-            if mobility and lowest(u) < 0:  # A step's averages could hide such a node for a while.
+            if mobility and lowest(u) < 0:  # Fail here: a step's averages could hide that node.
                 mobility(u[u < 0])
             t_next, raw = control.advance(t, u)
             for function in system.functions.values():  # Stop if u has left the valid interval.

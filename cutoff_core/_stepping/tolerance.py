@@ -61,6 +61,7 @@ class Tolerance:
 
     def note(self, u: Array, t: float, step_share: float) -> None:
         """Take in a state that the run has reached, by a step of this share of the time elapsed."""
+        # After the first step, `allowed` has just found the extremes of this state.
         low, high = self._latest if self.atol else (lowest(u), highest(u))
         self._low, self._high = min(self._low, low), max(self._high, high)
         least = DEEPEST_DECAY * max(self._high, -self._low)

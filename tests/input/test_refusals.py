@@ -77,3 +77,28 @@ def test_a_run_that_saved_nothing_has_no_time_to_look_up():
     run = cc.solve(cc.Diffusion(1), LINE, t_end=0, save_at=[])
     with pytest.raises(ValueError, match="one of the saved times"):
         run.at(0)
+
+
+DONE, UNSAVED = (cc.solve(cc.Diffusion(1), MESH, t_end=0, save_at=times) for times in (0, []))
+OTHER = {
+    "function must be callable": lambda: cc.sweep(3, {}),
+    "parameters must be a dict of lists": lambda: cc.sweep(dict, {"J": 3}),
+    "executor must be a concurrent.futures.Executor": lambda: cc.sweep(dict, {}, executor=2),
+    "function must return a dict": lambda: cc.sweep(lambda J: J, {"J": [3]}),
+    "function must return keys that are not columns": lambda: cc.sweep(dict, {"J": [3]}),
+    "h and errors": lambda: cc.diagnostics.observed_order([1, 2], [1]),
+    "run must have a saved state": lambda: cc.diagnostics.max_error(UNSAVED, 1),
+    "run must be on a Grid": lambda: cc.diagnostics.third_derivative(DONE),
+    "run must be on a 1D Grid": lambda: cc.diagnostics.third_derivative(
+        cc.solve(cc.Diffusion(1), cc.Grid(2, [(0, 1)] * 2), t_end=0)
+    ),
+    "dt=0.5 is lost in the round-off of t_start": lambda: cc.solve(
+        cc.Diffusion(1), LINE, t_start=1e15, t_end=1e15 + 1, dt=0.5
+    ),
+}
+
+
+@pytest.mark.parametrize("message", OTHER)
+def test_sweeps_diagnostics_and_clocks_refuse_by_name(message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        OTHER[message]()

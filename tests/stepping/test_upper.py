@@ -170,5 +170,5 @@ def test_the_lower_end_of_a_functions_interval_is_remembered():
         function = OfState("reaction", table, np.inf)
         function(np.ones(2))
         assert function(np.array([0.4999, 1])).tolist() == [1, 1]
-        with pytest.raises((ValueError, Breakdown), match="0.4"):
+        with pytest.raises((ValueError, Breakdown), match=r"0\.4"):
             function.refuse_outside(np.array([0.4, 1]), 0)

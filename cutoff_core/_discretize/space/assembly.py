@@ -26,6 +26,8 @@ from .nonlinear import LineDiffusion, NonlinearDiffusion
 #: In `_inflow`, a boundary node's gain must exceed the largest gain inside by this factor. Up to
 #: there, div b can explain it, since the cells around a boundary node may be the larger ones.
 INFLOW_MARGIN = 2
+#: It must also exceed this fraction of the largest entry of C. Less than that is round-off.
+INFLOW_ROUND_OFF = 1e-9
 
 
 def assemble(cells: Cells, data: Data, upwind: bool, mobility: Any) -> Equations:
@@ -105,4 +107,4 @@ def _inflow(pattern: Pattern, C: Array, cells: Cells) -> Array:
         on_boundary[nodes] = True
     gain = pattern.column_sums(C)
     inside = np.abs(gain[~on_boundary]).max(initial=0)
-    return gain * (np.abs(gain) > INFLOW_MARGIN * inside)
+    return gain * (np.abs(gain) > INFLOW_MARGIN * inside + INFLOW_ROUND_OFF * np.abs(C).max())

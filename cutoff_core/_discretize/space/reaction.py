@@ -6,7 +6,6 @@ in a finite time.
 """
 
 import contextlib
-import math
 
 import numpy as np
 
@@ -58,19 +57,16 @@ class Reaction:
         self.steepest = highest(self.slope)
 
     def continued(self, u: Array, t: float) -> Array:
-        """r(u) for a stage, which may be out of bounds. There r is continued along its slope.
+        """r(u) for a stage, which may be negative. There r is continued along its slope.
 
         A jump is taken from above, which makes the sink smooth and leaves it to cutoff to stop it.
         A root is continued as a constant: its slope would throw the stage back above zero.
         """
-        function, known = self.function, u is self._start and t == self._time
-        limited = function.most < math.inf
-        if not (self.empties or limited) and lowest(u) >= 0:  # The usual case.
-            return self._value if known else function(u, t)
+        known = u is self._start and t == self._time
+        if not self.empties and lowest(u) >= 0:  # The usual case.
+            return self._value if known else self.function(u, t)
         within = np.maximum(u, self._least)
-        if limited:
-            within = np.minimum(within, function.most)
-        value = self._value if known else function(within, t)
+        value = self._value if known else self.function(within, t)
         return value + self._outer_slope * (u - within)
 
     def capped_slope(self, cap: float) -> Array:

@@ -82,7 +82,7 @@ class Explicit(Stepper):
         self._end = bounds.within(new), last
         self._deep_cut = bounds.depth(new) > max(atol, highest(error))
         error *= ERROR_WEIGHT
-        if bounds.depth(new) or bounds.depth(u + dt * first):  # A node may cross and turn back.
+        if bounds.depth(u + dt * first):  # A node may cross a bound and turn back.
             error += missed_lift(u, u + dt / 3 * first, new - dt / 3 * last, new, bounds)
         new = rate.ode.with_boundary(new, t + dt) if rate.ode.moving else new
         return rate.finish(new, error, dt, self.order)
