@@ -62,7 +62,7 @@ def discretize(
     step = (ReactingStages if ode.reaction else StageSolver)(ode, method).step
     rate, ndim = Rate(ode, bounds, conserve_mass, u), sampling.dimension(space)
     stepper: Stepper = Rosenbrock(rate, RODAS)
-    if ndim == 1 and not (rate.linear or rate.forced):
+    if ndim == 1 and not (rate.linear or rate.forced):  # See `rosenbrock_methods` for why.
         stepper = Rosenbrock(rate, ROS4, accurate=stepper)
     if ndim == 2 and ode.lumped:
         stepper = Explicit(rate, stepper)

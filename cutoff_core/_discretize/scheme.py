@@ -26,7 +26,7 @@ class Scheme:
         time, or max(1.5 Uⁿ − 0.5 Uⁿ⁻¹, delta), which is second order. The first step of a run has
         no Uⁿ⁻¹ and is lagged, so a continued run differs from an unbroken one by O(dt²).
     face : {None, "mean", "limited"}
-        A `ThinFilm`'s mobility between two nodes. "mean" is f of their mean, which gives the
+        A `ThinFilm`'s mobility between two nodes. "mean" is m of their mean, which gives the
         paper's digits but keeps draining a dry node. "limited" caps that mean at twice the node
         that the flux leaves. None is "mean" with fixed steps and "limited" with adaptive ones.
     convection : {"central", "upwind"}

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from .._arrays import Array
 
 #: step(u, t, dt, frozen) returns the state at t + dt, with any mobility evaluated at `frozen`.
-#: States are flat arrays. A step changes none of its arguments and knows nothing of cutoff.
+#: States are flat arrays. A step changes none of its arguments, and leaves its result uncut.
 Step = Callable[[Array, float, float, Array], Array]
 
 
@@ -39,7 +39,10 @@ class Stepper:
     averaged = False
 
     def choose(self, u: Array, t: float, dt: float) -> "Stepper":
-        """The method to try next: this one, or another that should cost less."""
+        """The method to try next: this one, or one that is cheaper or more accurate here.
+
+        It is called before every `attempt`, so a method may also prepare that try here.
+        """
         return self
 
     def attempt(self, u: Array, t: float, dt: float, atol: float) -> Trial:

@@ -21,12 +21,13 @@ from .._errors import Breakdown
 from . import checks as check
 from .names import takes_u_alone
 
-#: h as a share of u. Where u is below _SMALL times its largest value, that level stands in for it.
+#: h as a share of u: our choice, a few times √ε = 1.5e-8. Where u is below _SMALL times its largest
+#: value, that level stands in for it, so that h does not vanish with u.
 _DIFFERENCE, _SMALL = 1e-7, 1e-6
 #: The same two for a function that returns float32, whose round-off would swamp such a difference.
 _SINGLE = 3e-4, 1e-1
 _FLOAT32, _FLOAT64 = np.dtype(np.float32), np.dtype(float)
-#: The size that stands in for u if it is zero everywhere, so that h is never 0.
+#: Any tiny size will do to stand in for u if it is zero everywhere, so that h is never 0.
 _TINY = 1e-30
 #: The solution itself may pass the end of a function's interval by this share, as a step's error.
 _OVERSHOOT = 1e-3

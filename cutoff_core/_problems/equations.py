@@ -93,7 +93,7 @@ class Diffusion:
 
 @dataclass(frozen=True, eq=False)
 class ThinFilm:
-    """u_t = ∇·(f(u) ∇(−Δu + P(u))) + s, on a `Grid`.
+    """u_t = ∇·(m(u) ∇(−Δu + P(u))) + f, on a `Grid`.
 
     Unless the grid is periodic, the film meets each wall level (∂u/∂n = 0) and nothing flows
     through it.
@@ -103,12 +103,12 @@ class ThinFilm:
     initial : float, array_like or callable
         The thickness: a number, nodal values or ``f(x[, y])``.
     mobility : callable
-        f: a `PowerLaw` or any vectorized, nonnegative function of u. It is frozen during each step.
+        m: a `PowerLaw` or any vectorized, nonnegative function of u. It is frozen during each step.
     pressure : callable, optional
         P: a vectorized function of u, never called with a negative one. Gravity is ``G * u``, and
         van der Waals attraction ``A / u**3``. A flat film is unstable where P falls as u rises.
     source : float, array_like or callable
-        s: a number, nodal values or ``f(t, x[, y])``. It is taken at the middle of each step.
+        f: a number, nodal values or ``f(t, x[, y])``. It is taken at the middle of each step.
 
     Examples
     --------
@@ -120,8 +120,8 @@ class ThinFilm:
     >>> cc.solve(film, cc.Grid(4, (0, np.pi)), t_end=20).u[-1].round(3).tolist()
     [1.0, 1.0, 1.0, 1.0, 1.0]
 
-    A source that depends on u needs `cutoff_core.ivp`. This is the film with f = u³ and the
-    evaporation s = −1 / (1 + u), by the same differences as `solve` takes:
+    A source that depends on u needs `cutoff_core.ivp`. This is the film with m = u³ and the
+    evaporation f = −1 / (1 + u), by the same differences as `solve` takes:
 
     >>> from scipy.integrate import solve_ivp
     >>> from scipy.sparse import diags_array

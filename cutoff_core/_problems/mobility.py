@@ -15,7 +15,7 @@ Mobility = float | Callable[[Array], Any]
 
 @dataclass(frozen=True)
 class PowerLaw:
-    """The mobility f(u) = uⁿ, or its regularization u⁴ f / (ε f + u⁴).
+    """The mobility m(u) = uⁿ, or its regularization u⁴ m / (ε m + u⁴).
 
     It is NaN for negative u, unless it is the constant 1. The regularized form is 0 at u = 0.
 
@@ -43,16 +43,16 @@ class PowerLaw:
             object.__setattr__(self, name, check.nonnegative(name, getattr(self, name)))
 
     def __call__(self, u: ArrayLike) -> Array:
-        """f at each value of u."""
+        """m at each value of u."""
         u = np.asarray(u, dtype=float)
         if u.size and not lowest(u) >= 0:
             u = np.where(u < 0, np.nan, u)
-        f = u**self.n
+        m = u**self.n
         if self.epsilon == 0:
-            return f
+            return m
         # In this form u = 0 gives 1 / ∞ = 0, where the form above would give 0 / 0.
         with np.errstate(divide="ignore", over="ignore"):
-            return 1 / (1 / f + self.epsilon / (u * u) ** 2)
+            return 1 / (1 / m + self.epsilon / (u * u) ** 2)
 
 
 def check_mobility(mobility: Any) -> None:

@@ -1,8 +1,8 @@
 """Steps that are chosen to meet a tolerance.
 
 A method tries a step and estimates its error at each node. Let E be the norm of that error
-over the tolerance (see `tolerance`). The step is kept if E ≤ 1. Either way, the next try has the
-length
+over the tolerance (see `tolerance`). Two further tests can raise E: `Trial.excess`, and a search
+for pulses in the data. The step is kept if E ≤ 1. Either way, the next try has the length
 
     dt × SAFETY × E^(−1/order),
 
@@ -11,7 +11,7 @@ S. P. Nørsett and G. Wanner, "Solving Ordinary Differential Equations I", secti
 
 For diffusion, the method is `Rosenbrock` in `_discretize/time/rosenbrock.py`, or in 2D sometimes
 `Explicit` beside it. For a film, see `_discretize/film/doubling.py`. The constants from
-WORTH_FACTORING on are our choices.
+WORTH_FACTORING on are our choices: round numbers, with no source.
 """
 
 import math

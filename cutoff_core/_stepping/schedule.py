@@ -1,4 +1,7 @@
-"""When a run starts, ends and saves."""
+"""When a run starts, ends and saves.
+
+The constants are our choices: round numbers between round-off and any difference that a user means.
+"""
 
 import math
 
@@ -30,7 +33,8 @@ class Schedule:
             raise ValueError(f"t_end must be at or after t_start={t_start}, got {t_end}")
         self.dt = min(self.dt, span) or 1.0
         enforce("steps", span / self.dt, f"dt={dt} with t_end={t_end}", "Use a larger dt")
-        #: Times closer than this are one time: 0.3 is three steps of 0.1.
+        #: Times closer than this are one time: 0.3 is three steps of 0.1. The second term
+        #: allows for a few roundings of t.
         self.slack = SAME_TIME * self.dt + 4 * math.ulp(max(abs(self.start), abs(self.end)))
         if span and self.slack > COARSEST_CLOCK * self.dt:
             what, other = ("t_end", t_end) if dt is None else ("dt", dt)

@@ -7,7 +7,8 @@ the steps independent of the user's units.
 
 The form atol + rtol |u| and the root mean square over the nodes are those of E. Hairer,
 S. P. Nørsett and G. Wanner, "Solving Ordinary Differential Equations I", section II.4. The scale
-and the constants below are our choices.
+and the constants below are our choices, and round numbers. For inputs that need them, see
+tests/stepping/test_thresholds.py.
 """
 
 import math

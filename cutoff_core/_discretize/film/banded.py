@@ -137,7 +137,7 @@ class BandedFilm(Film):
         C, failed = dpbtrf(matrix, lower=1, overwrite_ab=1)  # Banded Cholesky: I + matrix = C Cᵀ.
         if failed:
             raise Breakdown(_TOO_FAST if self.pressure else SINGULAR)
-        # Rewrite C Cᵀ as C D Cᵀ with a unit diagonal in C, so that the solves need no division.
+        # Rewrite C Cᵀ as Ĉ D Ĉᵀ, in place. Ĉ has a unit diagonal, so the solves need no division.
         width, inverse_D = len(C) - 1, np.reciprocal(C[0])
         for k in range(1, width + 1):
             np.multiply(band := C[k], inverse_D, band)

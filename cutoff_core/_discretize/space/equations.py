@@ -117,7 +117,10 @@ class Equations:
         return lambda b: solve(b - np.bincount(rows, given * b[columns], b.size))
 
     def growth_rate(self, J: Array, mode: Array) -> float:
-        """The Rayleigh quotient vᵀ J v / vᵀ M v of a mode v. No less is the fastest growth."""
+        """The Rayleigh quotient vᵀ J v / vᵀ M v of a mode v.
+
+        For a symmetric J, it is a lower bound on the largest growth rate.
+        """
         v = mode * self.free / (highest(mode) or 1)
         return float(v @ (self.pattern.matrix(J) @ v) / (v @ (self.free_weights * v) or 1))
 

@@ -37,6 +37,7 @@ class Rate:
         self.forced = ode.forced or bool(ode.reaction and ode.reaction.function.varies)
         # On a small grid, each term that can be skipped is a tenth of the cost.
         self._times_A = ode.pattern.product(ode.matrix)
+        #: Whether A has both a constant part and one that depends on u.
         self._both = bool(ode.nonlinear and ode.matrix.any())
         #: The rate at which the mass changes, if that is known beforehand.
         self.inflow = np.sum(ode.load(0.0)) if ode.conservative and not self.forced else None
@@ -74,7 +75,7 @@ class Rate:
         return F
 
     def jacobian(self, dt: float, atol: float = 0.0) -> Array:
-        """The entries of ∂F/∂u at the start. The Dirichlet rows are left those of A."""
+        """The entries of ∂F/∂u at the start. `Equations.factor` replaces the Dirichlet rows."""
         ode, J = self.ode, self.ode.matrix
         if ode.nonlinear:
             diffusion = ode.nonlinear.jacobian(self._within, atol)
@@ -86,7 +87,8 @@ class Rate:
     def finish(self, new: Array, error: Array, dt: float, order: int) -> Trial:
         """The `Trial` of a try that reached `new`, by a method of this `order`."""
         self.reached, reaction = new, self._reaction
-        if self._last_cut:  # It left a kink, whose decay would otherwise keep every step short.
+        # With conserve_mass, the last cut left a kink in u, whose decay would keep the steps short.
+        if self._last_cut:
             error = np.maximum(error - self._last_cut, 0)
         if not reaction:
             return Trial(new, error)

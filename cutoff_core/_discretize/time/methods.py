@@ -41,6 +41,10 @@ class Tableau:
         This A has the opposite sign to that of `Equations`: a positive A means decay.
         W = (I + γ dt A)⁻¹ is one implicit solve. Since γ dt A W = I − W, each stage's slope is a
         polynomial in W times the slope at u, which lets the stages share one right-hand side.
+
+        In units of the slope at u, stage i has the slope k_i = 1 − γ dt A (known + k_i), where
+        known = Σ_{j<i} a_ij k_j / γ. Solving gives k_i = W (1 + known) − known. In the weighted sum
+        of the k_i, the term without W is zero.
         """
         if self.gamma == 0:
             return (1.0,)  # Forward Euler, where W = I.

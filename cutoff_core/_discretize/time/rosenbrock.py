@@ -66,7 +66,7 @@ class Rosenbrock(Stepper):
         return self._accurate if growing else self
 
     def attempt(self, u: Array, t: float, dt: float, atol: float) -> Trial:
-        rate, bounds, free = self._rate, self._rate.bounds, self._ode.free
+        rate, bounds, free = self._rate, self._rate.bounds, self._ode.free  # Not Dirichlet nodes.
         u, F, J = rate.u, rate(rate.t, rate.u), rate.jacobian(dt, atol)
         # The first guess: a node that passed a bound in the latest try, and is pushed outward.
         active = None
@@ -79,11 +79,11 @@ class Rosenbrock(Stepper):
             new, self._passed = states[0], rate.obstacle and bounds.depth(states) > atol
             if active is None and not self._passed:  # The usual case.
                 return rate.finish(new, error, dt, self.order)
-            # The other nodes saw an active node at u and a free one at `new`, but it is at `cut`.
-            # They are wrong by at most as much, and by less if they had no time to respond.
+            # Our estimate of the error that a wrong guess causes. The stages used u at the active
+            # nodes and `new` at the others, but the true value is `cut`.
             cut = bounds.clip(new)
             seen = new if active is None else np.where(active, u, new)
-            # The share that they respond to is about dt |J| / M, and at most 1.
+            # A node's neighbours inherit about min(dt |J_ii| / M_ii, 1) of that difference.
             coupling = np.fmax(np.abs(J.take(self._ode.pattern.diagonal)), self._influence)
             misjudged = (
                 np.abs(seen - cut) * np.fmin(dt * coupling / abs(self._ode.diagonal), 1) * free

@@ -29,9 +29,10 @@ class Method:
     #: The weights of the increments in the new state, and in its error.
     weights: list[float]
     error: list[float]
-    #: The state at t + θ dt has the weights θ (`weights` + (1 − θ) (bend[0] + θ bend[1])).
-    #: That only has to show whether a node crosses a bound, so eight digits are ample.
-    bend: list[list[float]]
+    #: The *dense output*, which interpolates within a step: the state at t + θ dt has the weights
+    #: θ (`weights` + (1 − θ) (dense[0] + θ dense[1])). That only has to show whether a node crosses
+    #: a bound, so eight digits are ample. RODAS's is that of the authors' code.
+    dense: list[list[float]]
     #: For data that depends on time: α_i, the share of the step at which stage i evaluates the
     #: rate, and d_i, the weight of dt ∂F/∂t there.
     alpha: tuple[float, ...] = (0.0,) * 4
@@ -41,7 +42,7 @@ class Method:
         a = self.a + [[0] * len(c) for c in self.c[len(self.a) :]]
         #: For each later stage, a matrix from (u, k_1, k_2, ...) to u + Σ a_ij k_j and Σ c_ij k_j.
         self.sums = [np.array([[1, *a], [0, *c]], float) for a, c in zip(a, self.c)]
-        w, (q, r) = np.array(self.weights), np.array(self.bend)
+        w, (q, r) = np.array(self.weights), np.array(self.dense)
         #: The same for the error, the change, and the control points of `obstacle.missed_lift`.
         self.results = np.c_[[0, 0, 1, 1], [self.error, w, (w + q) / 3, (2 * w + q + r) / 3]]
 
@@ -65,15 +66,15 @@ RODAS = Method(
     ],
     weights=[*_LAST, 1, 1],
     error=[0, 0, 0, 0, 0, 1],
-    bend=[
+    dense=[
         [10.126235083, -7.487995878, -34.800918616, -7.992771708, 1.025137723, 0],
         [-0.676280339, 6.087714652, 16.430843209, 24.767225114, -6.594389126, 0],
     ],
     alpha=(0.0, 0.386, 0.21, 0.63, 1.0, 1.0),
     d=(0.25, -0.1043, 0.1035, -0.0362, 0.0, 0.0),
 )
-#: The reference's L-stable choice of γ. Its `bend` is ours: the smallest with which the path is of
-#: second order, and takes an infinitely fast mode to zero as (1 − θ)², with no change of sign.
+#: The reference's L-stable choice of γ. Its `dense` is ours: the smallest that gives a path of
+#: second order and takes an infinitely fast mode to zero as (1 − θ)², with no change of sign.
 ROS4 = Method(
     gamma=0.57282,
     a=[[2], [1.867943637803922, 0.2344449711399156]],
@@ -84,5 +85,5 @@ ROS4 = Method(
     ],
     weights=[2.255570073418735, 0.2870493262186792, 0.435317943184018, 1.093502252409163],
     error=[-0.2815431932141155, -0.0727619912493892, -0.1082196201495311, -1.093502252409163],
-    bend=[[1.93536563, 0.89879375, 0.56422098, -0.50649098], [0, 0, 0, 0]],
+    dense=[[1.93536563, 0.89879375, 0.56422098, -0.50649098], [0, 0, 0, 0]],
 )
