@@ -70,12 +70,14 @@ def march(
     bar = _progress_bar(control.steps) if progress else None
     try:
         while True:
+            # Without cutoff, stop at the first node where the mobility is undefined. The averages
+            # that a step takes could hide it for a while.
+            if mobility and lowest(u) < 0 and t < schedule.end:
+                mobility(u[u < 0])
             for t_save, state in control.saves(t, raw, u):
                 record.save(t_save, state, u if state is raw else cut(state))
             if t == schedule.end:
                 break
-            if mobility and lowest(u) < 0:  # Fail here: a step's averages could hide that node.
-                mobility(u[u < 0])
             t_next, raw = control.advance(t, u)
             for function in system.functions.values():  # Stop if u has left the valid interval.
                 function.refuse_outside(u, t)
