@@ -60,7 +60,7 @@ def test_the_control_points_of_a_path_follow_the_rates_at_its_ends(reaction):
 @pytest.mark.parametrize("sign", [1, -1], ids=["floor", "ceiling"])
 def test_a_narrow_dip_is_found_anywhere_in_a_step(lowest_at, sign):
     path = np.polynomial.Polynomial([-lowest_at, 1]) ** 2 - 0.005
-    (start, end), (first, last) = path([0, 1]), path.deriv()([0, 1])
+    (start, end), (first, last) = path(np.arange(2)), path.deriv()(np.arange(2))
     points = sign * np.array([[start], [start + first / 3], [end - last / 3], [end]])
     bounds = Bounds(0.0) if sign > 0 else Bounds(-np.inf, 0.0)
     assert missed_lift(*points, bounds) == pytest.approx(0.005, rel=0.05)
