@@ -99,7 +99,8 @@ class AdaptiveSteps:
             if error <= 1 or (self._dt <= shortest and jump and not self._jumped):
                 break
             if self._dt <= shortest:
-                raise Breakdown(f"the step collapsed to {dt:.2g}. {cause or self._diagnose(u)}")
+                cause = cause or self._diagnose(u, jump)
+                raise Breakdown(f"the step collapsed to {dt:.2g}. {cause}")
             self._dt = min(dt, self._dt) * factor
             max_factor = 1.0  # The step after a rejected one may not grow.
         if not (stepper.reuses_factors and factor < WORTH_FACTORING):
@@ -150,16 +151,22 @@ class AdaptiveSteps:
                 jumps += np.abs(window[3] - window[0] - 3 * (window[2] - window[1]))
         return stepper.response(jumps * (dt / parts / 2))
 
-    def _diagnose(self, u: Array) -> str:
-        """The likely reason why no step from `u` is short enough."""
+    def _diagnose(self, u: Array, jump: bool) -> str:
+        """The likely reason why no step from `u` is short enough. `jump` is as in `_attempt`."""
         first, now = np.abs(self._system.initial).max(), np.abs(u).max()
         before = self._previous
         thinnest, k = self._system.initial.min(), u.argmin()
         if self._system.equations is None and 0 < u[k] < min(before[k], RUPTURED * thinnest):
             return f"The film seems to rupture: it has thinned from {thinnest:.3g} to {u[k]:.3g}"
+        if jump:
+            return (
+                "The data jumps within every step, however short. Look for noise or a singularity "
+                "in the functions of t"
+            )
         # It blows up if its largest value has grown, and by most of the last step's change.
         if now > first and now - np.abs(before).max() > 0.5 * np.abs(u - before).max():
-            return f"The solution seems to blow up: it has grown from {first:.3g} to {now:.3g}"
+            grown = f"it has grown from {first:.3g} to {now:.3g}"
+            return f"The solution seems to blow up, or its rate does: {grown}"
         return (
             f"The solution, which lies between {u.min():.3g} and {u.max():.3g}, changes faster "
             "than time can be resolved. Suspect a singularity in it or in the data; otherwise use "

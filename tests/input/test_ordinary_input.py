@@ -222,6 +222,9 @@ def test_late_times_that_float32_would_confuse_stay_apart():
     assert run.t.tolist() == [1e9, 1e9 + 10]
     with pytest.raises(ValueError, match="saved times"):
         run.at(1e9 + 5)
+    times = [1e9, 1e9 + 5]  # In float32, all three times are 1e9.
+    run = cc.solve(cc.Diffusion(1), LINE, t_start=1e9, t_end=1e9 + 10, dt=1, save_at=times)
+    assert run.t.tolist() == times
 
 
 @pytest.mark.parametrize(
