@@ -79,9 +79,16 @@ def test_a_jump_in_the_data_is_passed_where_time_is_coarse():
     assert run.u[-1] == pytest.approx(1 - np.exp(-0.7), rel=1e-7)
 
 
+def test_explicit_steps_follow_a_source_that_switches_at_a_saved_time():
+    store = cc.Diffusion(0, 1e-3, source=lambda t, x, y: 1.0 * (t > 0.5))
+    run = cc.solve(store, cc.Grid(32, SQUARE), t_end=1, save_at=[0.5, 1])
+    assert not run.u[0].any()
+    assert run.u[1] == pytest.approx(0.5, rel=1e-4)
+
+
 def test_data_that_jumps_at_every_step_is_not_passed():
     store = cc.LinearSystem([[-1]], 0, lambda t: (t > 1e6 + 0.3) * (1 + np.sin(1e15 * t)))
-    with pytest.raises(cc.SolverError, match="collapsed") as caught:
+    with pytest.raises(cc.SolverError, match=r"collapsed.*The data jumps") as caught:
         cc.solve(store, t_start=1e6, t_end=1e6 + 1, rtol=1e-9)
     assert len(caught.value.solution.history.t) < 100  # It creeps on, with wrong steps.
 

@@ -76,7 +76,8 @@ class Explicit(Stepper):
     def attempt(self, u: Array, t: float, dt: float, atol: float) -> Trial:
         rate, bounds = self._rate, self._rate.bounds
         u, (end, first) = rate.u, self._end
-        if rate.forced or not np.array_equal(end, u):
+        # If the data switches at t, the kept u′ is out of date. The error estimate sees that.
+        if not np.array_equal(end, u):
             first = self._derivative(rate.t, u)
         new, last, error = rkc.step(self._derivative, u, first, t, dt, int(self._stages))
         self._end = bounds.within(new), last
