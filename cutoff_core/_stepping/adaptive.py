@@ -152,7 +152,11 @@ class AdaptiveSteps:
         return stepper.response(jumps * (dt / parts / 2))
 
     def _diagnose(self, u: Array, jump: bool) -> str:
-        """The likely reason why no step from `u` is short enough. `jump` is as in `_attempt`."""
+        """The likely reason why no step from `u` is short enough.
+
+        `jump` says that in the last try a source, a boundary value or a reaction changed too
+        abruptly in time for the tolerance (see `_unsampled`).
+        """
         first, now = np.abs(self._system.initial).max(), np.abs(u).max()
         before = self._previous
         thinnest, k = self._system.initial.min(), u.argmin()

@@ -6,7 +6,8 @@ import pytest
 import cutoff_core as cc
 
 BLOW_UP, OTHER = "seems to blow up", "changes faster than"
-#: A source that blows up fits two descriptions. Neither is a rupture.
+#: A source with a pole, (T − t)⁻⁴, may be reported as a blow-up or as singular data. Both are
+#: right, and a rupture would be wrong.
 POLE = f"({BLOW_UP}|singularity in the functions of t)"
 LINE, LATE = cc.Grid(4, (0, 1)), 1e4
 

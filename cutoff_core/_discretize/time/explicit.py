@@ -76,7 +76,9 @@ class Explicit(Stepper):
     def attempt(self, u: Array, t: float, dt: float, atol: float) -> Trial:
         rate, bounds = self._rate, self._rate.bounds
         u, (end, first) = rate.u, self._end
-        # If the data switches at t, the kept u′ is out of date. The error estimate sees that.
+        # First same as last: u′ at the end of one step serves as u′ at the start of the next. If
+        # a source switches at t, that u′ is wrong by the jump, which adds 0.4 dt times the jump to
+        # the error estimate. A retry has end ≠ u, and so evaluates u′ afresh.
         if not np.array_equal(end, u):
             first = self._derivative(rate.t, u)
         new, last, error = rkc.step(self._derivative, u, first, t, dt, int(self._stages))
